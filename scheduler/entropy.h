@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "scheduler/mix.h"
+
+namespace heddle::detail {
+
+// Where a policy's draws come from: the fuzzer's bytes while they last, then a seeded generator.
+// The standard library's distributions differ between implementations, so they are not used.
+class Entropy {
+ public:
+  explicit Entropy(std::uint64_t seed = 0) { reseed(seed); }
+
+  void reseed(std::uint64_t seed) { state_ = mix(seed, kStride); }
+  void feed(std::span<const std::uint8_t> bytes) { bytes_ = bytes; }
+
+  // From the generator alone.
+  std::uint64_t word() {
+    state_ += kStride;
+    return mix(state_, state_);
+  }
+
+  // A number below `count`, which is at least 1.
+  std::uint32_t below(std::uint32_t count) {
+    if (!bytes_.empty()) [[unlikely]] {
+      return from_bytes(count);
+    }
+    return static_cast<std::uint32_t>((word() >> 32) * count >> 32);
+  }
+
+  bool one_in(std::uint32_t count) { return below(count) == count - 1; }
+
+ private:
+  static constexpr std::uint64_t kStride = 0x9e3779b97f4a7c15ULL;
+
+  std::uint32_t from_bytes(std::uint32_t count) {
+    std::uint64_t value = 0;
+    for (std::uint64_t range = 1; range < count && !bytes_.empty(); range <<= 8) {
+      value = value << 8 | bytes_.front();
+      bytes_ = bytes_.subspan(1);
+    }
+    return static_cast<std::uint32_t>(value % count);
+  }
+
+  std::uint64_t state_ = 0;
+  std::span<const std::uint8_t> bytes_;
+};
+
+}  // namespace heddle::detail

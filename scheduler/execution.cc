@@ -1,0 +1,26 @@
+#include "scheduler/execution.h"
+
+#include <cstdlib>
+#include <new>
+
+namespace heddle::detail {
+namespace {
+
+constexpr std::size_t kDecisionsPerStep = 4;
+constexpr std::size_t kSpareDecisions = 1 << 16;
+
+}  // namespace
+
+// calloc leaves pages that are never used untouched.
+Execution::Execution(std::uint32_t max_steps)
+    : max_steps_(max_steps),
+      capacity_(kDecisionsPerStep * max_steps + kSpareDecisions),
+      storage_(std::calloc(capacity_ + max_steps + 1, sizeof(Decision))) {
+  if (!storage_) throw std::bad_alloc();
+  decisions_ = static_cast<Decision*>(storage_.get());
+  fingerprints_ = static_cast<std::uint32_t*>(storage_.get()) + capacity_;
+}
+
+void Execution::Free::operator()(void* memory) const { std::free(memory); }
+
+}  // namespace heddle::detail

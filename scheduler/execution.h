@@ -1,0 +1,95 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "scheduler/policy.h"
+#include "scheduler/schedule.h"
+
+namespace heddle::detail {
+
+inline constexpr std::uint32_t kMaxSteps = 10'000'000;
+
+// The program's side of the seam. A target keeps the offer up to date and asks for each decision here.
+// Only the decisions are recorded, in storage that is reserved up front, so that a failure can be saved
+// without running it again.
+class Execution {
+ public:
+  explicit Execution(std::uint32_t max_steps);
+
+  void begin(Policy& policy) { begin(policy, max_steps_); }
+  void begin(Policy& policy, std::uint32_t step_limit) {
+    policy_ = &policy;
+    step_limit_ = step_limit < max_steps_ ? step_limit : max_steps_;
+    recorded_ = 0;
+    offer_.step = offer_.thread_count = 0;
+    offer_.previous = kNoThread;
+    offer_.performed = {};
+    offer_.enabled.clear();
+    policy.begin();
+  }
+
+  // The new thread is disabled. The caller keeps the count within kMaxThreads.
+  ThreadId add_thread(ThreadOrigin origin) {
+    offer_.origin[offer_.thread_count] = origin;
+    offer_.pending[offer_.thread_count] = {};
+    return offer_.thread_count++;
+  }
+
+  ThreadSet& enabled() { return offer_.enabled; }
+  Operation& pending(ThreadId thread) { return offer_.pending[thread]; }
+  // Starts as the running step's pending operation. The target corrects it once the outcome is known.
+  Operation& performed() { return offer_.performed; }
+
+  // Who takes the next step; some thread must be enabled. Returns kNoThread when the steps have run out or
+  // the policy abandons the execution. `fingerprint` digests what the last step left behind: two runs of
+  // one schedule that differ in it show a nondeterministic target.
+  ThreadId next(std::uint32_t fingerprint) {
+    fingerprints_[offer_.step] = fingerprint;
+    if (out_of_steps()) return kNoThread;
+    const ThreadId thread = policy_->pick(offer_);
+    if (thread == kNoThread) return thread;
+    decisions_[recorded_++] = Decision::run(thread);
+    offer_.previous = thread;
+    offer_.performed = offer_.pending[thread];
+    ++offer_.step;
+    return thread;
+  }
+
+  // Records what the final step left behind.
+  void finish(std::uint32_t fingerprint) { fingerprints_[offer_.step] = fingerprint; }
+
+  // Once the record is full the answer is 0, as in a replay past its end, and the steps have run out.
+  std::uint32_t choose(Choice choice) {
+    if (recorded_ == capacity_) return 0;
+    const std::uint32_t value = policy_->choose(choice);
+    decisions_[recorded_++] = Decision::choose(value);
+    return value;
+  }
+
+  bool out_of_steps() const { return offer_.step >= step_limit_ || recorded_ == capacity_; }
+  std::uint32_t steps() const { return offer_.step; }
+  std::uint32_t max_steps() const { return max_steps_; }
+  const Offer& offer() const { return offer_; }
+  std::span<const Decision> decisions() const { return {decisions_, recorded_}; }
+  // Element i was taken after i steps.
+  std::span<const std::uint32_t> fingerprints() const { return {fingerprints_, offer_.step + 1}; }
+
+ private:
+  struct Free {
+    void operator()(void* memory) const;
+  };
+
+  Policy* policy_ = nullptr;
+  std::uint32_t max_steps_;
+  std::uint32_t step_limit_ = 0;
+  std::size_t capacity_;
+  std::size_t recorded_ = 0;
+  std::unique_ptr<void, Free> storage_;
+  Decision* decisions_;
+  std::uint32_t* fingerprints_;
+  Offer offer_;
+};
+
+}  // namespace heddle::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+
+#include "scheduler/policies/drawing_policy.h"
+
+namespace heddle::detail {
+
+// Repeats a short pattern of turns for ever. Livelocks are periodic, and a random walk soon falls out of
+// one. A random prefix varies the state in which the pattern starts.
+class Lockstep final : public DrawingPolicy {
+ public:
+  using DrawingPolicy::DrawingPolicy;
+
+  void begin() override {
+    prefix_ = entropy_.below(1U << knob_ % 5);
+    period_ = 1 + entropy_.below(turns_.size());
+    for (std::uint32_t i = 0; i < period_; ++i) turns_[i] = 1 + entropy_.below(1 + knob_ / 8 % 8);
+    turn_ = left_ = 0;
+  }
+
+  ThreadId pick(const Offer& offer) override {
+    if (prefix_ > 0) {
+      --prefix_;
+      return draw_from(offer.enabled);
+    }
+    if (left_ > 0 && offer.enabled.contains(offer.previous)) {
+      --left_;
+      return offer.previous;
+    }
+    left_ = turns_[turn_] - 1;
+    turn_ = turn_ + 1 < period_ ? turn_ + 1 : 0;
+    return offer.enabled_after(offer.previous);
+  }
+
+ private:
+  std::array<std::uint32_t, 4> turns_{};  // Steps in each turn.
+  std::uint32_t prefix_ = 0;
+  std::uint32_t period_ = 1;
+  std::uint32_t turn_ = 0;
+  std::uint32_t left_ = 0;
+};
+
+}  // namespace heddle::detail

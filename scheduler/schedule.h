@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "scheduler/thread_set.h"
+
+namespace heddle::detail {
+
+inline constexpr std::uint32_t kMaxChoiceCount = 1U << 31;
+
+// One answer of a policy: the thread that takes the next step, or the outcome of a choice.
+class Decision {
+ public:
+  constexpr Decision() = default;
+  static constexpr Decision run(ThreadId thread) { return Decision(thread); }
+  static constexpr Decision choose(std::uint32_t value) { return Decision(value | kMaxChoiceCount); }
+
+  constexpr bool is_step() const { return bits_ < kMaxChoiceCount; }
+  constexpr std::uint32_t value() const { return bits_ & (kMaxChoiceCount - 1); }
+  friend constexpr bool operator==(Decision, Decision) = default;
+
+ private:
+  explicit constexpr Decision(std::uint32_t bits) : bits_(bits) {}
+  std::uint32_t bits_ = 0;
+};
+
+// An interleaving as a value. It does not depend on the policy that produced it.
+using Schedule = std::vector<Decision>;
+
+std::size_t count_steps(std::span<const Decision> schedule);
+std::size_t count_switches(std::span<const Decision> schedule);
+
+}  // namespace heddle::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+namespace heddle::detail {
+
+// Threads are numbered from 0 in the order of their creation. An execution never reuses a number.
+using ThreadId = std::uint32_t;
+inline constexpr ThreadId kMaxThreads = 1024;
+inline constexpr ThreadId kNoThread = ~ThreadId{0};
+
+// A sparse set: insertion, removal, clearing and a uniform draw all take constant time.
+// The order of the members depends only on the calls made since clear().
+class ThreadSet {
+ public:
+  bool contains(ThreadId thread) const {
+    return thread < kMaxThreads && position_[thread] < size_ && members_[position_[thread]] == thread;
+  }
+
+  void insert(ThreadId thread) {
+    if (contains(thread)) return;
+    position_[thread] = static_cast<std::uint16_t>(size_);
+    members_[size_++] = static_cast<std::uint16_t>(thread);
+  }
+
+  void erase(ThreadId thread) {
+    if (!contains(thread)) return;
+    const std::uint16_t moved = members_[--size_];
+    members_[position_[thread]] = moved;
+    position_[moved] = position_[thread];
+  }
+
+  void clear() { size_ = 0; }
+  bool empty() const { return size_ == 0; }
+  std::uint32_t size() const { return size_; }
+  ThreadId operator[](std::size_t index) const { return members_[index]; }
+  const std::uint16_t* begin() const { return members_.data(); }
+  const std::uint16_t* end() const { return members_.data() + size_; }
+
+ private:
+  std::uint32_t size_ = 0;
+  std::array<std::uint16_t, kMaxThreads> members_{};
+  std::array<std::uint16_t, kMaxThreads> position_{};
+};
+
+}  // namespace heddle::detail
