@@ -1,0 +1,12 @@
+heddle_sources(sources core model monitors proof explore drivers campaign report cli)
+add_library(heddle STATIC ${sources})
+add_library(Heddle::heddle ALIAS heddle)
+target_compile_features(heddle PUBLIC cxx_std_20)
+target_compile_definitions(heddle PRIVATE HEDDLE_VERSION="${PROJECT_VERSION}")
+target_include_directories(heddle PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_link_libraries(heddle PRIVATE heddle_scheduler spdlog::spdlog ${HEDDLE_XXHASH_LIBRARY} ${HEDDLE_LIBFUZZER}
+                                     $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+
+add_library(heddle_main STATIC main.cc)
+add_library(Heddle::main ALIAS heddle_main)
+target_link_libraries(heddle_main PUBLIC heddle)

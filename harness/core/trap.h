@@ -1,0 +1,81 @@
+#pragma once
+
+#include <chrono>
+#include <csetjmp>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "harness/core/failure.h"
+
+namespace heddle::detail {
+
+struct Fault {
+  enum class Cause : std::uint8_t { kSignal, kTerminate, kExit, kEndlessStep };
+
+  Cause cause = Cause::kSignal;
+  int signal = 0;
+  const void* address = nullptr;      // That could not be accessed.
+  const void* instruction = nullptr;  // That was running.
+};
+
+// While a Trap lives, a crash, std::terminate, exit() or a step that never ends makes attempt() return, with
+// the frames in between abandoned. Outside attempt() each does what it did before. Traps nest; one that was
+// made before a fork does not watch for endless steps in the child, so make another there.
+class Trap {
+ public:
+  explicit Trap(std::chrono::milliseconds step_timeout);
+  Trap(const Trap&) = delete;
+  ~Trap();
+
+  template <class Body>
+  static std::optional<Fault> attempt(Body&& body) {
+    Landing landing;
+    if (sigsetjmp(landing.target, 0) != 0) return last_fault();
+    landing.arm();
+    body();
+    return std::nullopt;
+  }
+
+  // Tells the watchdog that a step has ended.
+  static void pulse() { pulses_ = pulses_ + 1; }
+
+  // Runs first in the signal handler, with the ucontext_t, before anything thread-local is touched. It may
+  // prepare for the jump, or leave the handler in a way of its own.
+  using FaultHook = void (*)(const Fault& fault, void* context);
+  static void set_fault_hook(FaultHook hook);
+
+  // Runs if a sanitizer is about to end the process during attempt(): the last chance to save the schedule.
+  static void set_last_words(std::function<void()> last_words);
+
+ private:
+  friend struct TrapHandlers;
+
+  struct Landing {
+    sigjmp_buf target;
+    Landing* const outer = landing_;
+
+    void arm() {
+      pulse();
+      landing_ = this;
+    }
+    ~Landing() { landing_ = outer; }
+  };
+
+  static Fault last_fault();
+
+  static inline Landing* volatile landing_ = nullptr;
+  static inline volatile std::uint64_t pulses_ = 0;
+
+  void* timer_ = nullptr;
+  int process_ = 0;
+  std::int64_t outer_patience_ = 0;
+};
+
+// A failure of kind `crash`, with its name and message.
+Failure failure_from(const Fault& fault);
+// The same for the exception that is being handled.
+Failure failure_from_exception();
+
+}  // namespace heddle::detail
