@@ -50,13 +50,13 @@ struct Parameter {
 };
 
 struct TargetInfo {
-  std::string name;
-  std::string purpose;
-  std::string source;  // Where the program was published.
-  std::vector<Parameter> parameters;
-  std::vector<std::string> checks;    // What a run checks, under the options that it was made with.
-  std::vector<std::string> controls;  // What it could check, and does not.
-  std::vector<std::string> caveats;   // Sentences that every pass adds: what it does not cover.
+  std::string name{};
+  std::string purpose{};
+  std::string source{};  // Where the program was published.
+  std::vector<Parameter> parameters{};
+  std::vector<std::string> checks{};    // What a run checks, under the options that it was made with.
+  std::vector<std::string> controls{};  // What it could check, and does not.
+  std::vector<std::string> caveats{};   // Sentences that every pass adds: what it does not cover.
   std::uint32_t default_max_steps = 10'000;
   bool meant_to_fail = false;
   bool reads_priorities = false;

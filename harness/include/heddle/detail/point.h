@@ -1,0 +1,100 @@
+#pragma once
+
+#include <cstdint>
+#include <type_traits>
+
+#include "heddle/label.h"
+
+namespace heddle::detail {
+
+// std::source_location needs Clang 15.
+struct Where {
+  const char* file = nullptr;
+  int line = 0;
+
+  static constexpr Where here(const char* file = __builtin_FILE(), int line = __builtin_LINE()) {
+    return {file, line};
+  }
+};
+
+struct Spelling {
+  const char* text = nullptr;
+  Where where{};
+  Label name{};
+};
+
+// A test together with its source text, as the HEDDLE_ macros make it.
+template <class Test>
+struct Spelled {
+  Test test;
+  Spelling spelling;
+
+  // The name that reports and proofs use for this assertion.
+  Spelled named(Label name) const { return {test, {spelling.text, spelling.where, name}}; }
+};
+
+template <class Test>
+Spelled<Test> spell(Test test, const char* text, Where where) {
+  return {test, {text, where}};
+}
+
+// Refers to an assertion or a guard on the stack of a component, for as long as that rests.
+class Condition {
+ public:
+  Condition() = default;
+
+  template <class Test>
+  requires std::is_invocable_r_v<bool, const Test&> Condition(const Test& test)
+      : call_([](const void* closure) -> bool { return (*static_cast<const Test*>(closure))(); }),
+        closure_(&test) {}
+
+  template <class Test>
+  Condition(const Spelled<Test>& spelled) : Condition(spelled.test) {
+    spelling_ = &spelled.spelling;
+  }
+
+  bool empty() const { return call_ == nullptr; }
+  bool holds() const { return call_(closure_); }
+  Spelling spelling() const { return spelling_ != nullptr ? *spelling_ : Spelling{}; }
+
+  friend bool operator==(const Condition&, const Condition&) = default;
+
+ private:
+  bool (*call_)(const void*) = nullptr;
+  const void* closure_ = nullptr;
+  const Spelling* spelling_ = nullptr;
+};
+
+enum class Wait : std::uint8_t {
+  kNothing,
+  kDone,
+  kGuard,
+  kBranch,
+  kSelect,
+  kSemaphore,
+  kMutex,
+  kCall,
+  kAccept
+};
+
+// The control point at which a component rests.
+struct Point {
+  Label label{};
+  const char* file = nullptr;
+  int line = 0;
+  Wait wait = Wait::kNothing;
+  Condition assertion{};
+  // By `wait`: a Condition, a list of Alternatives, a Semaphore, a Mutex or a Meeting.
+  const void* object = nullptr;
+
+  friend bool operator==(const Point&, const Point&) = default;
+};
+
+struct Meeting {
+  Label entry;
+  std::int64_t value = 0;
+};
+
+class Machine;
+
+}  // namespace heddle::detail

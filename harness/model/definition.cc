@@ -1,0 +1,80 @@
+#include "harness/model/definition.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "harness/core/text.h"
+
+namespace heddle::detail {
+namespace {
+
+template <class Declarations>
+void require_distinct_names(const Declarations& declarations, std::string_view plural) {
+  std::set<std::string> names;
+  for (const auto& declaration : declarations) {
+    if (!names.insert(declaration.name).second) {
+      throw UsageError(fmt::format("two {} are named {}", plural, in_quotes(declaration.name)));
+    }
+  }
+}
+
+void require_known_parameters(const ModelDefinition& model) {
+  std::vector<std::string> known;
+  for (const Parameter& parameter : model.parameters) known.push_back(parameter.name);
+  for (const auto& [name, value] : model.given_parameters) {
+    if (std::find(known.begin(), known.end(), name) != known.end()) continue;
+    throw UsageError(fmt::format("unknown parameter {}; it takes {}", in_quotes(name),
+                                 known.empty() ? "none" : printable(join(known, ", "))));
+  }
+}
+
+void add_implicit_checks(ModelDefinition& model) {
+  const auto first_of = [&](CheckType type) {
+    const auto found = std::find_if(model.checks.begin(), model.checks.end(),
+                                    [&](const CheckDefinition& check) { return check.type == type; });
+    return found != model.checks.end() ? &*found : nullptr;
+  };
+  if (first_of(CheckType::kTermination) == nullptr) {
+    // A postcondition that is never reached would pass for no reason.
+    const CheckDefinition* post = first_of(CheckType::kPostcondition);
+    model.checks.push_back({CheckType::kTermination, "term", post != nullptr && post->claimed});
+  }
+  model.checks.push_front({CheckType::kOutline, "outline_true"});
+  model.checks.push_back({CheckType::kDeadlockFree, "deadlock_free"});
+}
+
+void validate(const ModelDefinition& model) {
+  require_known_parameters(model);
+  require_distinct_names(model.variables, "variables");
+  require_distinct_names(model.components, "components");
+  require_distinct_names(model.checks, "checks");
+  if (model.components.empty()) throw UsageError("it has no component");
+  const auto goals = std::count_if(model.checks.begin(), model.checks.end(),
+                                   [](const CheckDefinition& check) { return check.is_liveness(); });
+  if (static_cast<std::size_t>(goals) > kMaxGoals) {
+    throw UsageError(fmt::format("a model has at most {} liveness checks", kMaxGoals));
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<ModelDefinition> define_model(const std::string& name, const std::string& purpose,
+                                              const std::map<std::string, std::string>& parameters,
+                                              const std::function<void(ModelDefinition&)>& define) {
+  auto model = std::make_unique<ModelDefinition>();
+  model->name = name;
+  model->purpose = purpose;
+  model->given_parameters = parameters;
+  try {
+    define(*model);
+    add_implicit_checks(*model);
+    validate(*model);
+  } catch (const std::exception& error) {
+    throw UsageError(printable(name) + ": " + printable(error.what()));
+  }
+  return model;
+}
+
+}  // namespace heddle::detail

@@ -1,0 +1,125 @@
+#pragma once
+
+#include <cstddef>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "harness/core/target.h"
+#include "heddle/declarations.h"
+
+namespace heddle::detail {
+
+inline constexpr std::size_t kMaxComponents = 64;
+inline constexpr std::size_t kMaxGoals = 64;
+inline constexpr std::size_t kMaxStateBytes = 1 << 20;
+inline constexpr std::size_t kStateAlignment = 64;
+inline constexpr std::uint32_t kDefaultBound = 7;
+
+// Zeroed, aligned storage for a state.
+class StateBuffer {
+ public:
+  explicit StateBuffer(std::size_t size = 0) : lines_(size / kStateAlignment + 1) {}
+
+  std::byte* data() { return lines_.front().bytes.data(); }
+  const std::byte* data() const { return lines_.front().bytes.data(); }
+
+ private:
+  struct alignas(kStateAlignment) Line {
+    std::array<std::byte, kStateAlignment> bytes{};
+  };
+  std::vector<Line> lines_;
+};
+
+struct Domain {
+  std::int64_t low = 0;
+  std::int64_t high = 0;
+  std::int64_t stride = 1;
+};
+
+struct VariableDefinition {
+  std::string name;
+  std::size_t offset = 0;
+  Shape shape;
+  std::vector<std::size_t> used;  // Extents, at most the shape's.
+  std::optional<Domain> domain{};
+  bool ghost = false;
+  bool result = false;
+};
+
+struct DerivedDefinition {
+  std::string name;
+  std::function<std::int64_t(const void*, const Control&)> value;
+  bool is_bool = false;
+};
+
+struct ComponentDefinition {
+  std::string name;
+  std::function<void(Component&, void*)> body;
+  std::vector<Label> points{};  // Empty unless declared.
+};
+
+enum class CheckType : std::uint8_t {
+  kOutline,  // "outline_true": the assertions at control points.
+  kDeadlockFree,
+  kInvariant,
+  kPrecondition,
+  kPostcondition,
+  kStepInvariant,
+  kBound,
+  kTermination,
+  kGoal,  // `trigger` leads to `predicate`; without a trigger, `predicate` again and again.
+};
+
+struct CheckDefinition {
+  CheckType type;
+  std::string name;
+  bool claimed = true;
+  StatePredicate predicate{};  // Its spelling locates checks of every type.
+  StatePredicate trigger{};
+  TwoStatePredicate step_predicate{};
+  std::function<Rank(const void*, const Priorities&)> rank{};
+  Rank floor{};
+  bool reads_priorities = false;
+
+  bool is_liveness() const { return type == CheckType::kTermination || type == CheckType::kGoal; }
+};
+
+struct ProofClaims;
+
+// A model with its parameters fixed. Deques, since the handles of declarations point into them.
+struct ModelDefinition {
+  std::string name;
+  std::string purpose;
+  std::string source;
+  std::map<std::string, std::string> given_parameters;
+  std::vector<Parameter> parameters;
+
+  std::size_t state_size = 0;
+  bool state_padded = false;
+  StateBuffer prototype;  // State{}, with its padding zeroed.
+  std::deque<VariableDefinition> variables;
+  std::vector<DerivedDefinition> derived;
+  std::vector<std::function<void(void*, Chooser&)>> initializers;
+  std::deque<ComponentDefinition> components;
+  // Always holds "outline_true", "deadlock_free" and "term"; the last may be unclaimed.
+  std::deque<CheckDefinition> checks;
+  std::shared_ptr<ProofClaims> proof;  // Filled in by heddle/proof.h.
+
+  Fairness fairness = Fairness::kWeak;
+  std::size_t stack_size = 256 << 10;
+  bool meant_to_fail = false;
+};
+
+// Runs `define`, and validates what it declared. Throws UsageError.
+std::unique_ptr<ModelDefinition> define_model(const std::string& name, const std::string& purpose,
+                                              const std::map<std::string, std::string>& parameters,
+                                              const std::function<void(ModelDefinition&)>& define);
+
+inline SourceLocation location_of(Where where) {
+  return {where.file != nullptr ? where.file : "", where.line};
+}
+
+}  // namespace heddle::detail

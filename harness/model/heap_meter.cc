@@ -1,0 +1,92 @@
+#include "harness/model/heap_meter.h"
+
+#include <malloc.h>
+
+#include <cstddef>
+#include <cstdlib>
+#include <new>
+
+extern "C" [[gnu::weak]] std::size_t __sanitizer_get_current_allocated_bytes();
+
+namespace heddle::detail {
+
+thread_local constinit std::int64_t live_allocations = 0;
+
+namespace {
+
+void* counted_allocate(std::size_t size, std::align_val_t alignment = {}) {
+  while (true) {
+    void* memory =
+        alignment == std::align_val_t{} ? std::malloc(size) : memalign(std::size_t(alignment), size);
+    if (memory != nullptr) {
+      ++live_allocations;
+      return memory;
+    }
+    const std::new_handler handler = std::get_new_handler();
+    if (handler == nullptr) throw std::bad_alloc();
+    handler();
+  }
+}
+
+void counted_free(void* memory) noexcept {
+  if (memory != nullptr) --live_allocations;
+  std::free(memory);
+}
+
+template <class... Alignment>
+void* allocate_or_null(std::size_t size, Alignment... alignment) noexcept {
+  try {
+    return ::operator new(size, alignment...);
+  } catch (const std::bad_alloc&) {
+    return nullptr;
+  }
+}
+
+}  // namespace
+
+bool allocations_are_counted() {
+  void* (*volatile allocate)(std::size_t) = ::operator new;  // Volatile, or the pair of calls is elided.
+  const volatile std::int64_t& live = live_allocations;
+  const std::int64_t before = live;
+  void* probe = allocate(1);
+  const bool counted = live != before;
+  ::operator delete(probe);
+  return counted;
+}
+
+std::int64_t allocated_bytes() {
+  if (__sanitizer_get_current_allocated_bytes != nullptr) {
+    return static_cast<std::int64_t>(__sanitizer_get_current_allocated_bytes());
+  }
+  const struct mallinfo2 heap = mallinfo2();
+  return static_cast<std::int64_t>(heap.uordblks + heap.hblkhd);
+}
+
+}  // namespace heddle::detail
+
+// Every form is defined, as the standard defines it, so that none pairs with a sanitizer's.
+using heddle::detail::allocate_or_null;
+using std::align_val_t;
+using std::nothrow_t;
+using std::size_t;
+
+// clang-format off
+[[gnu::weak]] void* operator new(size_t size) { return heddle::detail::counted_allocate(size); }
+[[gnu::weak]] void* operator new(size_t size, align_val_t to) { return heddle::detail::counted_allocate(size, to); }
+[[gnu::weak]] void* operator new[](size_t size) { return operator new(size); }
+[[gnu::weak]] void* operator new[](size_t size, align_val_t to) { return operator new(size, to); }
+[[gnu::weak]] void* operator new(size_t size, const nothrow_t&) noexcept { return allocate_or_null(size); }
+[[gnu::weak]] void* operator new[](size_t size, const nothrow_t&) noexcept { return allocate_or_null(size); }
+[[gnu::weak]] void* operator new(size_t size, align_val_t to, const nothrow_t&) noexcept { return allocate_or_null(size, to); }
+[[gnu::weak]] void* operator new[](size_t size, align_val_t to, const nothrow_t&) noexcept { return allocate_or_null(size, to); }
+[[gnu::weak]] void operator delete(void* memory) noexcept { heddle::detail::counted_free(memory); }
+[[gnu::weak]] void operator delete(void* memory, align_val_t) noexcept { heddle::detail::counted_free(memory); }
+[[gnu::weak]] void operator delete(void* memory, size_t) noexcept { operator delete(memory); }
+[[gnu::weak]] void operator delete(void* memory, size_t, align_val_t to) noexcept { operator delete(memory, to); }
+[[gnu::weak]] void operator delete(void* memory, const nothrow_t&) noexcept { operator delete(memory); }
+[[gnu::weak]] void operator delete[](void* memory) noexcept { operator delete(memory); }
+[[gnu::weak]] void operator delete[](void* memory, align_val_t to) noexcept { operator delete(memory, to); }
+[[gnu::weak]] void operator delete[](void* memory, size_t) noexcept { operator delete(memory); }
+[[gnu::weak]] void operator delete[](void* memory, size_t, align_val_t to) noexcept { operator delete(memory, to); }
+[[gnu::weak]] void operator delete[](void* memory, const nothrow_t&) noexcept { operator delete(memory); }
+// clang-format on

@@ -1,0 +1,38 @@
+#include "heddle/label.h"
+
+#include <set>
+#include <stdexcept>
+
+#include "heddle/control.h"
+
+namespace heddle {
+
+Label Label::of(std::string_view name) {
+  static auto& interned = *new std::set<std::string, std::less<>>;  // Labels in statics outlive any static.
+  auto found = interned.find(name);
+  if (found == interned.end()) found = interned.emplace(name).first;
+  Label label;
+  label.name_ = found->c_str();
+  label.hash_ = hash(label.name_);
+  return label;
+}
+
+std::string Label::text() const {
+  if (empty()) return {};
+  if (!has_index()) return name_;
+  if ((hash_ & kSetFlag) == 0) return name_ + std::to_string(index_);
+  std::string members;
+  for (unsigned member = 0; member < 32; ++member) {
+    if ((static_cast<unsigned>(index_) >> member & 1) == 0) continue;
+    if (!members.empty()) members += ',';
+    members += std::to_string(member);
+  }
+  return name_ + ("{" + members + "}");
+}
+
+void Control::no_such_component(int component) {
+  throw std::out_of_range("a control predicate names component " + std::to_string(component) +
+                          ", which does not exist");
+}
+
+}  // namespace heddle

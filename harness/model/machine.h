@@ -1,0 +1,191 @@
+#pragma once
+
+#include <bit>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "harness/core/trap.h"
+#include "harness/model/definition.h"
+#include "harness/model/heap_meter.h"
+#include "scheduler/fairness.h"
+#include "scheduler/fiber.h"
+
+namespace heddle::detail {
+
+inline ThreadMask mask_of(ThreadId component) { return ThreadMask{1} << component; }
+inline ThreadId lowest_in(ThreadMask mask) { return static_cast<ThreadId>(std::countr_zero(mask)); }
+
+// Answers the choices of a step. It is not asked when there is only one answer.
+class ChoiceSource {
+ public:
+  virtual ~ChoiceSource() = default;
+  virtual std::uint32_t choose(Choice choice) = 0;
+};
+
+struct Readiness {
+  ThreadMask runnable = 0;   // May be passed to Machine::step(). The caller stands for a rendezvous.
+  ThreadMask enabled = 0;    // Those, and the acceptors that they could meet.
+  ThreadMask unguarded = 0;  // At a point that never blocks.
+  bool ended = false;        // Nothing is runnable, and that is no deadlock.
+};
+
+// The step that was taken last.
+struct Move {
+  ThreadId component = kNoThread;  // None before the first step.
+  ThreadId partner = kNoThread;
+  Label label{};
+  Label alternative{};
+  Label name{};  // From Component::name_step().
+};
+
+// All that a resting component is, if it owns no heap memory. Valid in the Machine that made it.
+struct Continuation {
+  Point point;
+  std::vector<std::byte> stack;
+
+  friend bool operator==(const Continuation&, const Continuation&) = default;
+};
+
+// Runs a model's components as fibers over its state, a step at a time. It checks nothing but misuse and
+// Component::check(). Call start(), step() and readiness() inside Trap::attempt(): they run the user's code.
+class Machine {
+ public:
+  using ControlObserver = Control::Observer;
+
+  // `bound` is the largest value of Chooser::any().
+  Machine(const ModelDefinition& model, std::uint32_t bound);
+  Machine(const Machine&) = delete;
+  ~Machine();
+
+  // Makes an initial state, and runs each component to its first control point.
+  void start(ChoiceSource& choices);
+  void take_choices_from(ChoiceSource& choices) { choices_ = &choices; }
+  void step(ThreadId component) {
+    const Point& point = points_[component];
+    move_ = {.component = component, .label = point.label};
+    if (point.wait == Wait::kSelect) choose_alternative(component);
+    if (point.wait == Wait::kCall) run_acceptor(component);
+    if (!failure_) resume(component);
+    Trap::pulse();
+  }
+
+  Readiness readiness() const {
+    if (guarded_ == 0) return {unguarded_, unguarded_, unguarded_, unguarded_ == 0};
+    return evaluate_guards();
+  }
+
+  // Set when start() or step() stopped half way. Only start() or restore() may follow.
+  const std::optional<Failure>& failure() const { return failure_; }
+  // Call when Trap::attempt() has returned a fault. Sets failure().
+  void recover(const Fault& fault);
+  void ignore_failed_checks() { checks_ignored_ = true; }
+
+  const ModelDefinition& model() const { return model_; }
+  ThreadId size() const { return static_cast<ThreadId>(points_.size()); }
+  std::byte* state() { return state_.data(); }
+  const std::byte* state() const { return state_.data(); }
+  const Point& point(ThreadId component) const { return points_[component]; }
+  const std::vector<Point>& points() const { return points_; }
+  const Control& control() const { return control_; }
+  static Control control_over(const std::vector<Point>& points) {
+    return {points.data(), static_cast<int>(points.size())};
+  }
+  ThreadMask asserting() const { return asserting_; }
+  const Move& last_move() const { return move_; }
+  // Told of each label that a control predicate asks about. Null for none.
+  void observe_control(ControlObserver* observer) { control_.observer_ = observer; }
+
+  // Whether the component has allocated more than it freed since start(), or rests inside a catch block.
+  bool owns_heap(ThreadId component) const {
+    return slots_[component].heap != 0 || slots_[component].exceptions.caught != nullptr;
+  }
+  std::span<const std::byte> stack_image(ThreadId component) const {
+    return slots_[component].fiber.image(slots_[component].stack);
+  }
+  Continuation continuation(ThreadId component) const;
+  void restore(ThreadId component, const Continuation& continuation);
+
+ private:
+  friend class heddle::Chooser;
+  friend class heddle::Component;
+
+  // The Itanium ABI's per-thread exception state, of which each fiber needs its own.
+  struct ExceptionState {
+    void* caught = nullptr;
+    unsigned uncaught = 0;
+  };
+
+  struct Slot {
+    explicit Slot(std::size_t stack_size) : stack(stack_size) {}
+
+    Fiber fiber;
+    Stack stack;
+    ExceptionState exceptions;
+    std::int64_t heap = 0;
+    const std::vector<Label>* declared_points = nullptr;
+    bool unwindable = false;  // Suspended inside its body.
+  };
+
+  void resume(ThreadId component) {
+    Slot& slot = slots_[component];
+    running_ = component;
+    const ExceptionState own = *exceptions_;
+    *exceptions_ = slot.exceptions;
+    slot.heap -= heap_reading();
+    host_.switch_to(slot.fiber);
+    slot.heap += heap_reading();
+    slot.exceptions = *exceptions_;
+    *exceptions_ = own;
+    running_ = kNoThread;
+    classify(component);
+    if (slot.declared_points != nullptr) require_declared_point(component);
+  }
+
+  void classify(ThreadId component) {
+    const Point& point = points_[component];
+    const auto assign = [component](ThreadMask& mask, bool member) {
+      mask = (mask & ~mask_of(component)) | ThreadMask{member} << component;
+    };
+    assign(unguarded_, point.wait == Wait::kNothing);
+    assign(guarded_, point.wait > Wait::kDone);
+    assign(asserting_, !point.assertion.empty());
+  }
+
+  std::int64_t heap_reading() const { return heap_counted_ ? live_allocations : allocated_bytes(); }
+
+  static void enter(Fiber::Transfer transfer);
+  void run_body(ThreadId component);
+  void suspend(ThreadId component);
+  [[noreturn]] void stop_with(Failure failure);
+  void release_heap();
+  void require_declared_point(ThreadId component);
+  std::uint32_t choose(Choice choice) { return choice.count > 1 ? choices_->choose(choice) : 0; }
+
+  Readiness evaluate_guards() const;
+  ThreadMask acceptors_for(ThreadId caller) const;
+  void choose_alternative(ThreadId component);
+  void run_acceptor(ThreadId caller);
+
+  const ModelDefinition& model_;
+  std::uint32_t bound_;
+  StateBuffer state_;
+  std::vector<Point> points_;
+  std::vector<Slot> slots_;
+  std::unique_ptr<Component[]> components_;
+  Control control_;
+  Fiber host_;
+  ExceptionState* exceptions_;
+  ChoiceSource* choices_ = nullptr;
+  ThreadId running_ = kNoThread;
+  ThreadMask unguarded_ = 0;
+  ThreadMask guarded_ = 0;
+  ThreadMask asserting_ = 0;
+  Move move_;
+  std::optional<Failure> failure_;
+  bool heap_counted_ = allocations_are_counted();
+  bool checks_ignored_ = false;
+  bool unwinding_ = false;
+};
+
+}  // namespace heddle::detail

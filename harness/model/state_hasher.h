@@ -1,0 +1,53 @@
+#pragma once
+
+#include <array>
+#include <cstring>
+#include <vector>
+
+#include "harness/model/machine.h"
+#include "scheduler/mix.h"
+
+namespace heddle::detail {
+
+// A quick hash of a machine's variables and labels, for coverage and for spotting repeats.
+class StateHasher {
+ public:
+  explicit StateHasher(const ModelDefinition& model) : masks_((model.state_size + 15) / 16) {
+    auto* mask = reinterpret_cast<unsigned char*>(masks_.data());
+    // Padding may hold garbage, which would make a deterministic model look otherwise.
+    if (!model.state_padded) std::memset(mask, 0xff, model.state_size);
+    for (const VariableDefinition& variable : model.variables) {
+      std::size_t size = variable.shape.scalar_size;
+      for (const std::size_t extent : variable.shape.extents) size *= extent;
+      std::memset(mask + variable.offset, 0xff, size);
+    }
+  }
+
+  // Call for each component that has moved. Returns a hash of the component and its new label.
+  std::uint64_t note_point(const Machine& machine, ThreadId component) {
+    const std::uint64_t point = mix(machine.point(component).label.digest(), component);
+    control_ ^= points_[component] ^ point;
+    return points_[component] = point;
+  }
+
+  std::uint64_t point_hash(ThreadId component) const { return points_[component]; }
+
+  std::uint64_t hash(const Machine& machine) const {
+    std::uint64_t sum = control_;
+    for (std::size_t i = 0; i < masks_.size(); ++i) {
+      std::uint64_t low = 0;
+      std::uint64_t high = 0;
+      std::memcpy(&low, machine.state() + 16 * i, 8);
+      std::memcpy(&high, machine.state() + 16 * i + 8, 8);
+      sum += mix((low & masks_[i][0]) + i * 0x9e3779b97f4a7c15ULL, high & masks_[i][1]);
+    }
+    return sum;
+  }
+
+ private:
+  std::vector<std::array<std::uint64_t, 2>> masks_;
+  std::array<std::uint64_t, kMaxComponents> points_{};
+  std::uint64_t control_ = 0;
+};
+
+}  // namespace heddle::detail

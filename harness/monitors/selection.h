@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "harness/model/definition.h"
+
+namespace heddle::detail {
+
+// The checks that --ignore, --check and --only leave switched on.
+class Selection {
+ public:
+  // Throws UsageError for a name that is neither a check of the model nor a kind of failure.
+  Selection(const ModelDefinition& model, const Options& options);
+
+  // In the model's order.
+  const std::vector<const CheckDefinition*>& checks() const { return checks_; }
+  bool includes(const CheckDefinition& check) const;
+  // "outline_true" covers two kinds, and either may be ignored alone.
+  bool ignores(FailureKind kind) const;
+  // Whether Component::check() is switched on.
+  bool includes_step_checks() const { return step_checks_; }
+
+ private:
+  std::vector<const CheckDefinition*> checks_;
+  std::vector<FailureKind> ignored_kinds_;
+  bool step_checks_ = true;
+};
+
+// The kind of failure that a check reports; for the outline, that of a component's own assertion.
+FailureKind kind_of(const CheckDefinition& check);
+
+}  // namespace heddle::detail
