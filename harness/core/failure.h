@@ -24,6 +24,9 @@ enum class FailureKind : std::uint8_t {
   kCrash,
 };
 
+// The name of the crash that takes the whole step timeout to show.
+inline constexpr std::string_view kEndlessStep = "endless_step";
+
 struct SourceLocation {
   std::string file{};  // Empty when unknown.
   int line = 0;

@@ -1,0 +1,43 @@
+#include "harness/drivers/corpus.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+#include <filesystem>
+
+#include "harness/core/files.h"
+#include "heddle/run.h"
+
+namespace heddle::detail {
+
+Corpus::Corpus(std::vector<std::string> folders) : folders_(std::move(folders)) {
+  if (folders_.empty()) return;
+  require_writable_folder(folders_.front());
+  std::error_code reported_on_reading;
+  std::filesystem::create_directories(folders_.front(), reported_on_reading);
+}
+
+std::vector<CorpusFile> Corpus::read_new() {
+  std::vector<CorpusFile> files;
+  for (const std::string& folder : folders_) {
+    for (const std::string& path : files_under(folder)) {
+      if (!known_.insert(path).second) continue;
+      try {
+        files.push_back({path, read_file(path)});
+      } catch (const UsageError&) {
+        if (access(path.c_str(), F_OK) == 0) throw;  // Otherwise another process has just pruned it.
+      }
+    }
+  }
+  return files;
+}
+
+void Corpus::add(std::span<const std::uint8_t> input) {
+  if (folders_.empty()) return;
+  const std::string path = std::filesystem::path(folders_.front()) /
+                           fmt::format("{:016x}", XXH3_64bits(input.data(), input.size()));
+  if (known_.insert(path).second) write_file_atomically(path, text_of(input));
+}
+
+}  // namespace heddle::detail

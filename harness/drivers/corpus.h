@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace heddle::detail {
+
+struct CorpusFile {
+  std::string path;
+  std::string contents;
+};
+
+// Corpus folders, as libFuzzer has them: all are read, and new inputs go into the first. Unlike libFuzzer it
+// writes atomically, so processes can share a folder and be killed at any time.
+class Corpus {
+ public:
+  // Creates the first folder. Throws UsageError if it cannot be written or another cannot be read.
+  explicit Corpus(std::vector<std::string> folders);
+
+  // The files that have appeared since the last call.
+  std::vector<CorpusFile> read_new();
+  void add(std::span<const std::uint8_t> input);
+
+ private:
+  std::vector<std::string> folders_;
+  std::set<std::string> known_;
+};
+
+inline std::span<const std::uint8_t> bytes_of(std::string_view text) {
+  return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
+}
+
+inline std::string_view text_of(std::span<const std::uint8_t> bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+}  // namespace heddle::detail

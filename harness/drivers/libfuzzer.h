@@ -1,0 +1,34 @@
+#pragma once
+
+// The one place that meets libFuzzer's C interface.
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace heddle::detail {
+
+class FuzzClient {
+ public:
+  virtual ~FuzzClient() = default;
+
+  // Runs one input. Returning false ends run_libfuzzer().
+  virtual bool test(std::span<const std::uint8_t> input) = 0;
+  // The first `size` bytes of `buffer` are an input. Returns the new size.
+  virtual std::size_t mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) = 0;
+};
+
+// Makes `client` the one that libFuzzer's custom mutator calls.
+void set_fuzz_client(FuzzClient& client);
+
+// Shows features to libFuzzer, during FuzzClient::test().
+void raise_counters(std::span<const std::uint32_t> features);
+
+enum class FuzzerOutput : std::uint8_t { kShown, kHidden };
+
+// libFuzzer runs once in a process, and ends it unless the client stops first. After that the process must
+// leave by _exit(). An exception from the client comes out of here.
+void run_libfuzzer(std::vector<std::string> arguments, FuzzClient& client, FuzzerOutput output);
+
+}  // namespace heddle::detail

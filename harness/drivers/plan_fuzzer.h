@@ -1,0 +1,31 @@
+#pragma once
+
+#include "harness/drivers/libfuzzer.h"
+#include "harness/drivers/search.h"
+
+namespace heddle::detail {
+
+inline constexpr std::size_t kLongestFuzzInput = 4096;
+
+// What libFuzzer's inputs mean, and how they mutate. A subclass decides what follows a run.
+class PlanFuzzer : public FuzzClient {
+ public:
+  explicit PlanFuzzer(Search& search) : search_(search) {}
+
+  std::size_t mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) override;
+
+ protected:
+  // Runs raw bytes, or the text of a saved schedule, and raises the counters of its fresh features.
+  Ending run(std::span<const std::uint8_t> input);
+
+  Search& search_;
+  Coverage coverage_;
+
+ private:
+  // Fills in plan_. Returns the saved schedule that the input is, if it is one.
+  std::optional<SavedSchedule> read(std::span<const std::uint8_t> input);
+
+  Plan plan_;
+};
+
+}  // namespace heddle::detail

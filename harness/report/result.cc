@@ -1,0 +1,72 @@
+#include "harness/report/result.h"
+
+#include <array>
+#include <nlohmann/json.hpp>
+
+#include "harness/report/text_report.h"
+
+namespace heddle::detail {
+namespace {
+
+nlohmann::ordered_json finding_as_json(const Finding& finding) {
+  const Failure& failure = finding.failure;
+  nlohmann::ordered_json json = {
+      {"kind", name_of(failure.kind)}, {"name", failure.name},       {"steps", finding.steps},
+      {"input", finding.input},        {"target", finding.target},   {"switches", finding.switches},
+      {"message", failure.message},    {"details", failure.details}, {"replay", finding.command}};
+  if (!failure.where.file.empty()) json.update({{"file", failure.where.file}, {"line", failure.where.line}});
+  if (failure.cycle) {
+    json.update({{"stem", failure.cycle->start},
+                 {"cycle", finding.steps - failure.cycle->start},
+                 {"fairness", name_of(failure.cycle->fairness)}});
+  }
+  return json;
+}
+
+}  // namespace
+
+std::string_view name_of(Verdict verdict) {
+  constexpr std::array<std::string_view, 4> kNames = {"passed", "verified", "failed", "inconclusive"};
+  return kNames.at(static_cast<std::size_t>(verdict));
+}
+
+int exit_status_of(Verdict verdict) {
+  return verdict == Verdict::kFailed ? 1 : verdict == Verdict::kInconclusive ? 3 : 0;
+}
+
+Outcome inconclusive_outcome(const std::string& target, const Inconclusive& why) {
+  return {.target = target, .verdict = Verdict::kInconclusive, .summary = why.what()};
+}
+
+std::string render_json(const Outcome& outcome) {
+  using Json = nlohmann::ordered_json;
+  Json json = {{"schema", 1},
+               {"target", outcome.target},
+               {"verdict", name_of(outcome.verdict)},
+               {"executions", outcome.executions}};
+  json.update(Json::parse(outcome.extra_json));
+  json["checks"] = Json::object();
+  for (const auto& [name, holds] : outcome.checks) json["checks"][name] = holds ? "holds" : "fails";
+  json["failures"] = Json::array();
+  for (const Finding& finding : outcome.findings) json["failures"].push_back(finding_as_json(finding));
+  json["summary"] = outcome.summary;
+  json["notes"] = outcome.notes;
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+Result result_of(const std::string& target, const std::function<Outcome()>& command) {
+  Outcome outcome;
+  try {
+    outcome = command();
+  } catch (const Inconclusive& why) {
+    outcome = inconclusive_outcome(target, why);
+  }
+  Result result{outcome.verdict, outcome.executions, {}, render_outcome(outcome, {}), render_json(outcome)};
+  for (const Finding& finding : outcome.findings) {
+    result.failures.push_back(
+        {std::string(name_of(finding.failure.kind)), finding.failure.name, finding.steps, finding.input});
+  }
+  return result;
+}
+
+}  // namespace heddle::detail
