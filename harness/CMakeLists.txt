@@ -10,3 +10,7 @@ target_link_libraries(heddle PRIVATE heddle_scheduler spdlog::spdlog ${HEDDLE_XX
 add_library(heddle_main STATIC main.cc)
 add_library(Heddle::main ALIAS heddle_main)
 target_link_libraries(heddle_main PUBLIC heddle)
+
+# Merging neighbouring loads into a vector stalls on the narrow stores that a step has just made.
+set_source_files_properties(model/machine.cc model/model_target.cc PROPERTIES COMPILE_OPTIONS
+                                                                             -fno-tree-slp-vectorize)

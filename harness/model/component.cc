@@ -28,7 +28,7 @@ const Control& Component::control() const { return machine_->control(); }
 void Component::name_step(Label name) { machine_->move_.name = name; }
 
 void Component::unlock(Mutex& mutex, Where where) {
-  if (mutex.holder_ != id_ && !machine_->unwinding_) {
+  if (mutex.holder_ != id_ && !unwinding_) {
     const auto& components = machine_->model().components;
     machine_->stop_with(
         {.kind = FailureKind::kMisuse,
@@ -41,7 +41,7 @@ void Component::unlock(Mutex& mutex, Where where) {
 }
 
 void Component::fail_check(Condition assertion, Where where) {
-  if (machine_->checks_ignored_ || machine_->unwinding_) return;
+  if (machine_->checks_ignored_ || unwinding_) return;
   const detail::Spelling spelling = assertion.spelling();
   const std::string text = spelling.text != nullptr ? spelling.text : "";
   machine_->stop_with({.kind = FailureKind::kAssertion,

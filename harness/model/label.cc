@@ -13,17 +13,17 @@ Label Label::of(std::string_view name) {
   if (found == interned.end()) found = interned.emplace(name).first;
   Label label;
   label.name_ = found->c_str();
-  label.hash_ = hash(label.name_);
+  label.key_ = key_of(label.name_);
   return label;
 }
 
 std::string Label::text() const {
   if (empty()) return {};
   if (!has_index()) return name_;
-  if ((hash_ & kSetFlag) == 0) return name_ + std::to_string(index_);
+  if ((key_ & kSetFlag) == 0) return name_ + std::to_string(index());
   std::string members;
   for (unsigned member = 0; member < 32; ++member) {
-    if ((static_cast<unsigned>(index_) >> member & 1) == 0) continue;
+    if ((key_ >> member & 1) == 0) continue;
     if (!members.empty()) members += ',';
     members += std::to_string(member);
   }

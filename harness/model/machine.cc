@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <exception>
 
 namespace heddle::detail {
 namespace {
@@ -14,6 +15,10 @@ struct Unwind {};
 
 // A new fiber's entry takes no argument.
 Machine* starting_machine = nullptr;
+
+bool needs_preparation(const Point& point) {
+  return point.wait == Wait::kSelect || point.wait == Wait::kCall;
+}
 
 }  // namespace
 
@@ -30,6 +35,12 @@ Machine::Machine(const ModelDefinition& model, std::uint32_t bound)
     Slot& slot = slots_.emplace_back(model.stack_size);
     if (!model.components[id].points.empty()) slot.declared_points = &model.components[id].points;
     components_[id].machine_ = this;
+#ifdef HEDDLE_ASAN
+    components_[id].suspend_ = [](Component& self) { return suspend(self).fctx; };
+#else
+    // The context comes back in the register of a returned pointer. GCC would not make a wrapper a tail call.
+    components_[id].suspend_ = reinterpret_cast<void* (*)(Component&)>(reinterpret_cast<void (*)()>(suspend));
+#endif
     components_[id].point_ = &points_[id];
     components_[id].id_ = static_cast<int>(id);
   }
@@ -64,54 +75,94 @@ void Machine::enter(Fiber::Transfer transfer) {
   Fiber::land(transfer);
   Machine& machine = *starting_machine;
   const ThreadId id = machine.running_;
+  Component& self = machine.components_[id];
+  self.resumer_ = transfer.fctx;
   machine.run_body(id);
   machine.points_[id] = {.wait = Wait::kDone};
-  machine.slots_[id].fiber.switch_to(machine.host_);
+  suspend(self);
   __builtin_unreachable();
 }
 
-void Machine::run_body(ThreadId component) {
+inline void Machine::run_body(ThreadId component) {
   slots_[component].unwindable = true;
   try {
     model_.components[component].body(components_[component], state());
   } catch (...) {
-    if (!unwinding_) failure_ = failure_from_exception();
+    if (!components_[component].unwinding_) failure_ = failure_from_exception();
   }
   slots_[component].unwindable = false;
 }
 
-inline void Machine::suspend(ThreadId component) {
-  Fiber& fiber = slots_[component].fiber;
+Fiber::Transfer Machine::suspend(Component& self) {
+  Machine& machine = *self.machine_;
+  Fiber& fiber = machine.slots_[self.id_].fiber;
   // A destructor that is being unwound passes its control points.
-  if (unwinding_ && exceptions_->uncaught > 0) return;
-  fiber.switch_to(host_);
-  if (unwinding_) throw Unwind{};
+  if (self.unwinding_ && std::uncaught_exceptions() > 0) return {self.resumer_, nullptr};
+#ifndef HEDDLE_ASAN
+  Fiber::land({self.resumer_, machine.resumer_});
+#endif
+  Fiber& next = machine.director_ != nullptr ? machine.direct() : machine.host_;
+  if (&next == &fiber) return {self.resumer_, nullptr};
+  machine.resumer_ = &fiber;
+#ifdef HEDDLE_ASAN
+  const Fiber::Transfer transfer = fiber.leave_for(next);
+  Fiber::land(transfer);
+  return transfer;
+#else
+  return fiber.leave_for(next);
+#endif
+}
+
+void Machine::run(Director& director) {
+  for (next_ = director.next_component(); next_ != kNoThread;) {
+    const ThreadId component = std::exchange(next_, kNoThread);
+    const bool directly = !needs_preparation(points_[component]);
+    director_ = directly ? &director : nullptr;
+    step(component);
+    director_ = nullptr;
+    if (!directly && !failure_) next_ = director.next_component();
+  }
+}
+
+inline Fiber& Machine::direct() {
+  end_turn();
+  const ThreadId next = failure_ ? kNoThread : director_->next_component();
+  if (next == kNoThread || needs_preparation(points_[next])) {
+    next_ = next;
+    return host_;
+  }
+  begin_move(next);
+  return give_turn(next);
 }
 
 // Unwinding takes as long as a hundred steps, so a component that owns nothing is simply abandoned.
 void Machine::release_heap() {
   for (ThreadId id = 0; id < size(); ++id) {
     if (!slots_[id].unwindable || !owns_heap(id)) continue;
-    unwinding_ = true;
+    components_[id].unwinding_ = true;
     // One that rests inside a noexcept function cannot be unwound, and leaks.
     if (const std::optional<Fault> fault = Trap::attempt([&] { resume(id); })) recover(*fault);
-    slots_[id].unwindable = unwinding_ = false;
+    slots_[id].unwindable = components_[id].unwinding_ = false;
   }
 }
 
 void Machine::stop_with(Failure failure) {
   if (running_ == kNoThread) throw UsageError(failure.message);
   failure_ = std::move(failure);
-  slots_[running_].fiber.switch_to(host_);
+  Component& self = components_[running_];
+  self.resumer_ = suspend(self).fctx;
   throw Unwind{};
 }
 
 void Machine::recover(const Fault& fault) {
   host_.recover();
+  director_ = nullptr;
   *exceptions_ = {};
   failure_ = failure_from(fault);
-  if (running_ == kNoThread) return;
-  Slot& slot = slots_[std::exchange(running_, kNoThread)];
+  // The director may have been on the stack of the component that moved last.
+  const ThreadId component = running_ != kNoThread ? std::exchange(running_, kNoThread) : move_.component;
+  if (component == kNoThread) return;
+  Slot& slot = slots_[component];
   slot.unwindable = false;
   if (fault.cause == Fault::Cause::kSignal && slot.stack.guards(fault.address)) {
     failure_->name = "stack_overflow";
@@ -150,5 +201,6 @@ void Machine::restore(ThreadId component, const Continuation& continuation) {
 
 }  // namespace heddle::detail
 
-// Here, so that the switch is inlined into it.
-void heddle::Component::suspend() { machine_->suspend(static_cast<detail::ThreadId>(id_)); }
+void heddle::Component::unwind() {
+  if (std::uncaught_exceptions() == 0) throw detail::Unwind{};
+}

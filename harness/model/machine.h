@@ -3,6 +3,7 @@
 #include <bit>
 #include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "harness/core/trap.h"
@@ -21,6 +22,14 @@ class ChoiceSource {
  public:
   virtual ~ChoiceSource() = default;
   virtual std::uint32_t choose(Choice choice) = 0;
+};
+
+// Decides who is next, after each step of Machine::run().
+class Director {
+ public:
+  virtual ~Director() = default;
+  // Returns a runnable component, or kNoThread to end the run. It is mostly called on a component's stack.
+  virtual ThreadId next_component() noexcept = 0;
 };
 
 struct Readiness {
@@ -62,13 +71,15 @@ class Machine {
   void start(ChoiceSource& choices);
   void take_choices_from(ChoiceSource& choices) { choices_ = &choices; }
   void step(ThreadId component) {
-    const Point& point = points_[component];
-    move_ = {.component = component, .label = point.label};
-    if (point.wait == Wait::kSelect) choose_alternative(component);
-    if (point.wait == Wait::kCall) run_acceptor(component);
+    begin_move(component);
+    if (points_[component].wait == Wait::kSelect) choose_alternative(component);
+    if (points_[component].wait == Wait::kCall) run_acceptor(component);
     if (!failure_) resume(component);
-    Trap::pulse();
   }
+
+  // Takes steps until the director or a failure ends the run. A component that arrives switches straight to
+  // the next, or not at all, where step() needs two switches.
+  void run(Director& director);
 
   Readiness readiness() const {
     if (guarded_ == 0) return {unguarded_, unguarded_, unguarded_, unguarded_ == 0};
@@ -113,10 +124,10 @@ class Machine {
   // The Itanium ABI's per-thread exception state, of which each fiber needs its own.
   struct ExceptionState {
     void* caught = nullptr;
-    unsigned uncaught = 0;
+    std::size_t uncaught = 0;  // An unsigned and its padding, which makes the copy one move.
   };
 
-  struct Slot {
+  struct alignas(128) Slot {
     explicit Slot(std::size_t stack_size) : stack(stack_size) {}
 
     Fiber fiber;
@@ -124,26 +135,44 @@ class Machine {
     ExceptionState exceptions;
     std::int64_t heap = 0;
     const std::vector<Label>* declared_points = nullptr;
+    int classified_as = -1;
     bool unwindable = false;  // Suspended inside its body.
   };
 
+  void begin_move(ThreadId component) {
+    Trap::pulse();
+    move_ = {.component = component, .label = points_[component].label};
+  }
+
   void resume(ThreadId component) {
+    const ExceptionState own = *exceptions_;
+    resumer_ = &host_;
+    host_.switch_to(give_turn(component));
+    if (running_ != kNoThread) end_turn();
+    *exceptions_ = own;
+  }
+
+  Fiber& give_turn(ThreadId component) {
     Slot& slot = slots_[component];
     running_ = component;
-    const ExceptionState own = *exceptions_;
     *exceptions_ = slot.exceptions;
-    slot.heap -= heap_reading();
-    host_.switch_to(slot.fiber);
-    slot.heap += heap_reading();
+    heap_at_turn_ = heap_reading();
+    return slot.fiber;
+  }
+
+  void end_turn() {
+    const ThreadId component = std::exchange(running_, kNoThread);
+    Slot& slot = slots_[component];
+    slot.heap += heap_reading() - heap_at_turn_;
     slot.exceptions = *exceptions_;
-    *exceptions_ = own;
-    running_ = kNoThread;
     classify(component);
     if (slot.declared_points != nullptr) require_declared_point(component);
   }
 
   void classify(ThreadId component) {
     const Point& point = points_[component];
+    const int kind = 2 * static_cast<int>(point.wait) + (point.assertion.empty() ? 0 : 1);
+    if (std::exchange(slots_[component].classified_as, kind) == kind) return;
     const auto assign = [component](ThreadMask& mask, bool member) {
       mask = (mask & ~mask_of(component)) | ThreadMask{member} << component;
     };
@@ -156,7 +185,8 @@ class Machine {
 
   static void enter(Fiber::Transfer transfer);
   void run_body(ThreadId component);
-  void suspend(ThreadId component);
+  static Fiber::Transfer suspend(Component& self);
+  Fiber& direct();
   [[noreturn]] void stop_with(Failure failure);
   void release_heap();
   void require_declared_point(ThreadId component);
@@ -175,17 +205,20 @@ class Machine {
   std::unique_ptr<Component[]> components_;
   Control control_;
   Fiber host_;
+  Fiber* resumer_ = nullptr;  // Of the running component.
+  Director* director_ = nullptr;
+  ThreadId next_ = kNoThread;
   ExceptionState* exceptions_;
   ChoiceSource* choices_ = nullptr;
   ThreadId running_ = kNoThread;
   ThreadMask unguarded_ = 0;
   ThreadMask guarded_ = 0;
   ThreadMask asserting_ = 0;
+  std::int64_t heap_at_turn_ = 0;
   Move move_;
   std::optional<Failure> failure_;
   bool heap_counted_ = allocations_are_counted();
   bool checks_ignored_ = false;
-  bool unwinding_ = false;
 };
 
 }  // namespace heddle::detail

@@ -48,24 +48,31 @@ ModelTarget::ModelTarget(std::unique_ptr<ModelDefinition> model, const Options& 
 }
 
 Ending ModelTarget::run(Execution& execution, const RunRequest& request) {
-  const Ending ending = run_trapped(execution, request);
-  const bool seeks_cycle = request.seek_cycle && ending != Ending::kFailed && !request.priorities &&
-                           !goals_.checks().empty() && fairness_ != Fairness::kProbabilityOne;
-  return seeks_cycle && becomes_livelock(execution) ? Ending::kFailed : ending;
+  const bool seeks_cycle = request.seek_cycle && !request.priorities && !goals_.checks().empty() &&
+                           fairness_ != Fairness::kProbabilityOne;
+  RunRequest own = request;
+  own.seek_cycle = seeks_cycle;
+  const Ending ending = run_trapped(execution, own);
+  return seeks_cycle && ending != Ending::kFailed && becomes_livelock(execution) ? Ending::kFailed : ending;
 }
 
 Ending ModelTarget::run_trapped(Execution& execution, const RunRequest& request) {
   execution_ = &execution;
+  request_ = request;
+  z_ = request.priorities ? priorities_.z.data() : nullptr;
   tracer_.reset();
-  if (request.trace != nullptr) {
-    tracer_.emplace(machine_, request.priorities ? priorities_.z.data() : nullptr, *request.trace);
-  }
+  judge_.reset();
+  if (request.trace != nullptr) tracer_.emplace(machine_, z_, *request.trace);
+  if (request.cycle) judge_.emplace();
+  attention_ = request.coverage != nullptr || request.cut_repeats || request.seek_cycle ? Attention::kFeedback
+                                                                                        : Attention::kNone;
+  if (tracer_ || judge_ || z_ != nullptr || safety_.watches_steps()) attention_ = Attention::kFull;
   Ending ending = Ending::kFailed;
   const std::optional<Fault> fault = Trap::attempt([&] {
     try {
-      ending = run_steps(request);
+      ending = run_steps();
     } catch (...) {
-      ending = interrupted(failure_from_exception());
+      ending = threw();
     }
   });
   if (!fault) return ending;
@@ -73,12 +80,11 @@ Ending ModelTarget::run_trapped(Execution& execution, const RunRequest& request)
   return interrupted(*machine_.failure());
 }
 
-void ModelTarget::start(const RunRequest& request) {
-  offered_ = 0;
+void ModelTarget::start() {
+  offered_ = owed_ = left_point_ = 0;
+  ending_.reset();
   log_.clear();
   safety_.violations().clear();
-  judge_.reset();
-  if (request.cycle) judge_.emplace();
   machine_.start(*this);
   if (machine_.failure()) return;
   for (ThreadId id = 0; id < machine_.size(); ++id) {
@@ -87,7 +93,7 @@ void ModelTarget::start(const RunRequest& request) {
     execution_->add_thread({.code = static_cast<std::uint32_t>(mix(point.label.digest(), point.line))});
     announce(id);
   }
-  if (request.priorities) priorities_.start(machine_.size(), *this, bound_);
+  if (z_ != nullptr) priorities_.start(machine_.size(), *this, bound_);
   if (tracer_) tracer_->started();
   safety_.check_initial(machine_);
 }
@@ -99,6 +105,7 @@ inline std::uint64_t ModelTarget::announce(ThreadId component) {
 }
 
 inline void ModelTarget::offer(ThreadMask runnable) {
+  if (runnable == offered_) return;
   for (ThreadMask changed = runnable ^ offered_; changed != 0; changed &= changed - 1) {
     const ThreadId id = lowest_in(changed);
     if ((runnable & mask_of(id)) != 0) {
@@ -110,57 +117,85 @@ inline void ModelTarget::offer(ThreadMask runnable) {
   offered_ = runnable;
 }
 
-Ending ModelTarget::run_steps(const RunRequest& request) {
-  Execution& execution = *execution_;
-  const int* const z = request.priorities ? priorities_.z.data() : nullptr;
-  const bool logs = request.cut_repeats || request.seek_cycle;
-  start(request);
-  GoalMask owed = 0;
-  std::uint64_t left_point = 0;
-  while (!machine_.failure()) {
-    const Readiness readiness = machine_.readiness();
-    safety_.check_state(machine_, readiness);
-    owed = goals_.owed(owed, machine_, readiness);
-    const std::uint64_t hash = hasher_.hash(machine_) + owed;
-    const auto fingerprint = static_cast<std::uint32_t>(hash);
-    const auto decisions = static_cast<std::uint32_t>(execution.decisions().size());
-    const std::uint32_t steps = execution.steps();
-    if (request.coverage != nullptr) request.coverage->add(hash);
-    if (logs)
-      log_.add({hash, readiness.enabled, readiness.unguarded, owed, decisions, machine_.last_move().partner});
-    if (judge_ && steps >= request.cycle->start) judge_->visit(machine_, readiness, owed, decisions);
-    if (readiness.runnable == 0 || !safety_.violations().empty()) {
-      execution.finish(fingerprint);
-      return conclude(readiness, owed);
-    }
-    if (request.cut_repeats && steps >= kFirstStalenessTest && std::has_single_bit(steps) &&
-        log_.is_stale()) {
-      execution.finish(fingerprint);
-      return Ending::kRepeating;
-    }
-
-    offer(z != nullptr ? priorities_.least_among(readiness.runnable) : readiness.runnable);
-    const ThreadId picked = execution.next(fingerprint);
-    if (picked == kNoThread) {
-      if (judge_) return judge_cycle(*request.cycle, request.trace != nullptr);
-      return execution.out_of_steps() ? Ending::kOutOfSteps : Ending::kAbandoned;
-    }
-    // Which point's step follows which.
-    if (request.coverage != nullptr) request.coverage->add(mix(left_point, hasher_.point_hash(picked)));
-    left_point = hasher_.point_hash(picked);
-
-    if (tracer_) tracer_->before_step(picked);
-    if (safety_.watches_steps()) safety_.before_step(machine_, z);
-    machine_.step(picked);
-    if (machine_.failure()) break;
-    announce(picked);
-    if (machine_.last_move().partner != kNoThread) announce(machine_.last_move().partner);
-    if (z != nullptr) priorities_.advance(picked, readiness.runnable, *this, bound_);
-    if (tracer_) tracer_->after_step(true);
-    if (safety_.watches_steps()) safety_.check_step(machine_, z);
-  }
-  return interrupted(*machine_.failure());
+Ending ModelTarget::run_steps() {
+  start();
+  if (!machine_.failure()) machine_.run(*this);
+  if (machine_.failure()) return interrupted(*machine_.failure());
+  if (!ending_) return conclude(machine_.readiness());
+  return judge_ && ending_ == Ending::kAbandoned ? judge_cycle(*request_.cycle) : *ending_;
 }
+
+template <ModelTarget::Attention kAttention>
+inline void ModelTarget::finish_step() {
+  const Move& move = machine_.last_move();
+  announce(move.component);
+  if (move.partner != kNoThread) announce(move.partner);
+  if (kAttention != Attention::kFull) return;
+  if (z_ != nullptr) priorities_.advance(move.component, runnable_before_, *this, bound_);
+  if (tracer_) tracer_->after_step(true);
+  if (safety_.watches_steps()) safety_.check_step(machine_, z_);
+}
+
+// Returns whether the run is worth going on with.
+inline bool ModelTarget::watch_state(const Readiness& readiness, std::uint64_t hash) {
+  if (request_.coverage != nullptr) request_.coverage->add(hash);
+  if (!request_.cut_repeats && !request_.seek_cycle) return true;
+  const auto decisions = static_cast<std::uint32_t>(execution_->decisions().size());
+  const std::uint32_t steps = execution_->steps();
+  log_.add({hash, readiness.enabled, readiness.unguarded, owed_, decisions, machine_.last_move().partner});
+  return !request_.cut_repeats || steps < kFirstStalenessTest || (steps & (steps - 1)) != 0 ||
+         !log_.is_stale();
+}
+
+void ModelTarget::watch_pick(ThreadId picked, ThreadMask runnable) {
+  runnable_before_ = runnable;
+  if (tracer_) tracer_->before_step(picked);
+  if (safety_.watches_steps()) safety_.before_step(machine_, z_);
+}
+
+template <ModelTarget::Attention kAttention>
+[[gnu::flatten, gnu::noinline]] ThreadId ModelTarget::advance() noexcept try {
+  constexpr bool kFull = kAttention == Attention::kFull;
+  Execution& execution = *execution_;
+  if (execution.steps() > 0) finish_step<kAttention>();
+  const Readiness readiness = machine_.readiness();
+  safety_.check_state(machine_, readiness);
+  owed_ = goals_.owed(owed_, machine_, readiness);
+  const std::uint64_t hash = hasher_.hash(machine_) + owed_;
+  if (kFull && judge_ && execution.steps() >= request_.cycle->start) {
+    judge_->visit(machine_, readiness, owed_, execution.decisions().size());
+  }
+  const bool worthwhile = kAttention == Attention::kNone || watch_state(readiness, hash);
+  const bool concluded = readiness.runnable == 0 || !safety_.violations().empty();
+  if (concluded || !worthwhile) {
+    execution.finish(static_cast<std::uint32_t>(hash));
+    if (!concluded) ending_ = Ending::kRepeating;
+    return kNoThread;
+  }
+  offer(kFull && z_ != nullptr ? priorities_.least_among(readiness.runnable) : readiness.runnable);
+  const ThreadId picked = execution.next(static_cast<std::uint32_t>(hash));
+  if (picked == kNoThread) {
+    ending_ = execution.out_of_steps() && !judge_ ? Ending::kOutOfSteps : Ending::kAbandoned;
+    return kNoThread;
+  }
+  if (kAttention != Attention::kNone && request_.coverage != nullptr) {
+    // Which point's step follows which.
+    const std::uint64_t point = hasher_.point_hash(picked);
+    request_.coverage->add(mix(std::exchange(left_point_, point), point));
+  }
+  if (kFull) watch_pick(picked, readiness.runnable);
+  return picked;
+} catch (...) {
+  ending_ = threw();
+  return kNoThread;
+}
+
+ThreadId ModelTarget::next_component() noexcept {
+  if (attention_ == Attention::kNone) return advance<Attention::kNone>();
+  return attention_ == Attention::kFeedback ? advance<Attention::kFeedback>() : advance<Attention::kFull>();
+}
+
+[[gnu::noinline]] Ending ModelTarget::threw() { return interrupted(failure_from_exception()); }
 
 Ending ModelTarget::interrupted(Failure failure) {
   execution_->finish(0);
@@ -169,20 +204,21 @@ Ending ModelTarget::interrupted(Failure failure) {
   return Ending::kFailed;
 }
 
-Ending ModelTarget::conclude(const Readiness& readiness, GoalMask owed) {
+Ending ModelTarget::conclude(const Readiness& readiness) {
   if (!safety_.violations().empty()) {
     failure_ = explain(safety_.violations().front(), machine_);
     return Ending::kFailed;
   }
   // Whoever ignores deadlocks does not want them reported under another name.
-  if (owed == 0 || (selection_.ignores(FailureKind::kDeadlock) && !readiness.ended)) return Ending::kFinished;
-  failure_ = explain_unmet(*goals_.checks()[lowest_in(owed)], machine_, std::nullopt, 0);
+  if (owed_ == 0 || (selection_.ignores(FailureKind::kDeadlock) && !readiness.ended))
+    return Ending::kFinished;
+  failure_ = explain_unmet(*goals_.checks()[lowest_in(owed_)], machine_, std::nullopt, 0);
   return Ending::kFailed;
 }
 
-Ending ModelTarget::judge_cycle(const Cycle& cycle, bool thorough) {
+Ending ModelTarget::judge_cycle(const Cycle& cycle) {
   const GoalMask unmet =
-      judge_->verdict(machine_, execution_->decisions(), cycle.fairness, thorough ? kThoroughCycleSteps : 0);
+      judge_->verdict(machine_, execution_->decisions(), cycle.fairness, tracer_ ? kThoroughCycleSteps : 0);
   if (unmet == 0) return Ending::kAbandoned;
   failure_ = explain_unmet(*goals_.checks()[lowest_in(unmet)], machine_, cycle, ~judge_->moved());
   return Ending::kFailed;

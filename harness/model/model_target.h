@@ -18,7 +18,7 @@ namespace heddle::detail {
 
 // A model behind the scheduler's seam: it offers the enabled components, and consults the monitors after
 // every step.
-class ModelTarget final : public Target, private ChoiceSource {
+class ModelTarget final : public Target, private ChoiceSource, private Director {
  public:
   ModelTarget(std::unique_ptr<ModelDefinition> model, const Options& options);
 
@@ -29,16 +29,28 @@ class ModelTarget final : public Target, private ChoiceSource {
   const ModelDefinition& model() const { return *model_; }
 
  private:
+  // What a step needs beyond the checks of a state. Most runs need nothing, and their code has no test for
+  // it.
+  enum class Attention : std::uint8_t { kNone, kFeedback, kFull };
+
   std::uint32_t choose(Choice choice) override { return execution_->choose(choice); }
+  ThreadId next_component() noexcept override;
 
   Ending run_trapped(Execution& execution, const RunRequest& request);
-  Ending run_steps(const RunRequest& request);
-  void start(const RunRequest& request);
+  Ending run_steps();
+  void start();
+  template <Attention kAttention>
+  ThreadId advance() noexcept;
+  template <Attention kAttention>
+  void finish_step();
+  bool watch_state(const Readiness& readiness, std::uint64_t hash);
+  void watch_pick(ThreadId picked, ThreadMask runnable);
   void offer(ThreadMask runnable);
   std::uint64_t announce(ThreadId component);
+  Ending threw();
   Ending interrupted(Failure failure);
-  Ending conclude(const Readiness& readiness, GoalMask owed);
-  Ending judge_cycle(const Cycle& cycle, bool thorough);
+  Ending conclude(const Readiness& readiness);
+  Ending judge_cycle(const Cycle& cycle);
   bool becomes_livelock(Execution& execution);
 
   std::unique_ptr<ModelDefinition> model_;
@@ -53,7 +65,14 @@ class ModelTarget final : public Target, private ChoiceSource {
   Failure failure_;
 
   Execution* execution_ = nullptr;
+  RunRequest request_;
+  Attention attention_ = Attention::kNone;
+  const int* z_ = nullptr;
+  std::optional<Ending> ending_;  // Unless the run ends in a last state or a violation.
   ThreadMask offered_ = 0;
+  ThreadMask runnable_before_ = 0;
+  GoalMask owed_ = 0;
+  std::uint64_t left_point_ = 0;
   PriorityRule priorities_;
   std::optional<Tracer> tracer_;
   std::optional<CycleJudge> judge_;

@@ -34,17 +34,21 @@ class StateHasher {
 
   std::uint64_t hash(const Machine& machine) const {
     std::uint64_t sum = control_;
-    for (std::size_t i = 0; i < masks_.size(); ++i) {
-      std::uint64_t low = 0;
-      std::uint64_t high = 0;
-      std::memcpy(&low, machine.state() + 16 * i, 8);
-      std::memcpy(&high, machine.state() + 16 * i + 8, 8);
-      sum += mix((low & masks_[i][0]) + i * 0x9e3779b97f4a7c15ULL, high & masks_[i][1]);
+    const std::byte* chunk = machine.state();
+    for (const auto& [low_mask, high_mask] : masks_) {
+      sum = mix((word_at(chunk) & low_mask) ^ sum, word_at(chunk + 8) & high_mask);
+      chunk += 16;
     }
     return sum;
   }
 
  private:
+  static std::uint64_t word_at(const std::byte* bytes) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, bytes, sizeof word);
+    return word;
+  }
+
   std::vector<std::array<std::uint64_t, 2>> masks_;
   std::array<std::uint64_t, kMaxComponents> points_{};
   std::uint64_t control_ = 0;

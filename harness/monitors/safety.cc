@@ -54,8 +54,14 @@ void SafetyMonitors::check_assertions(const Machine& machine) {
   }
 }
 
-void SafetyMonitors::check_end(const Machine& machine, const Readiness& readiness) {
-  if (readiness.ended) {
+void SafetyMonitors::check_all(const Checks& checks, const Machine& machine) {
+  for (const CheckDefinition* check : checks) {
+    if (!check->predicate.test(machine.state(), machine.control())) report(*check);
+  }
+}
+
+void SafetyMonitors::check_end(const Machine& machine, bool ended) {
+  if (ended) {
     check_all(postconditions_, machine);
   } else if (!deadlock_.empty()) {
     report(*deadlock_.front());

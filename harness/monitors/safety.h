@@ -29,8 +29,8 @@ class SafetyMonitors {
   // Assertions and invariants, and in a last state the postcondition or deadlock.
   void check_state(const Machine& machine, const Readiness& readiness) {
     if (machine.asserting() != 0) check_assertions(machine);
-    check_all(invariants_, machine);
-    if (readiness.runnable == 0) check_end(machine, readiness);
+    if (!invariants_.empty()) check_all(invariants_, machine);
+    if (readiness.runnable == 0) check_end(machine, readiness.ended);
   }
 
   // Two-state predicates and bound functions. `z` is null unless the run keeps Apt and Olderog's priorities.
@@ -41,13 +41,9 @@ class SafetyMonitors {
  private:
   using Checks = std::vector<const CheckDefinition*>;
 
-  void check_all(const Checks& checks, const Machine& machine) {
-    for (const CheckDefinition* check : checks) {
-      if (!check->predicate.test(machine.state(), machine.control())) report(*check);
-    }
-  }
+  void check_all(const Checks& checks, const Machine& machine);
   void check_assertions(const Machine& machine);
-  void check_end(const Machine& machine, const Readiness& readiness);
+  void check_end(const Machine& machine, bool ended);
   Violation& report(const CheckDefinition& check);
 
   Checks outline_, deadlock_, preconditions_, invariants_, postconditions_, step_invariants_, bounds_;

@@ -46,7 +46,9 @@ bool report(const char* name, double rate, double limit, double target) {
 
 }  // namespace
 
-int main() {
+int main(int argc, char** argv) {
+  // For a profiler: `model_benchmark sample --runs 1000000`.
+  if (argc > 1) return heddle::run_command_line(argc, argv);
   constexpr std::uint64_t kRuns = 500'000;
   double limit = 0;
   double sample = 0;
@@ -64,6 +66,7 @@ int main() {
   met &= report("sample --scheduler random", uniform, limit, 0.35);
   met &= report("fuzz", fuzz, limit, 0.15);
 
+  std::fflush(stdout);
   const std::uint64_t before = heddle::benchmark::peak_resident_bytes();
   rate_of(heddle::sample, 10'000'000);
   const double growth =

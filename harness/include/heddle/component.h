@@ -125,14 +125,21 @@ class Component : public Chooser {
 
   void rest(Label label, Condition assertion, Wait wait, const void* object, Where where) {
     *point_ = {label, where.file, where.line, wait, assertion, object};
-    suspend();
+    resumer_ = suspend_(*this);
+    if (unwinding_) [[unlikely]] {
+      unwind();
+    }
   }
-  void suspend();
+  void unwind();
   void fail_check(Condition assertion, Where where);
 
   detail::Point* point_ = nullptr;
+  // It ends in the switch, so a resumed component lands in its own code with no return to mispredict.
+  void* (*suspend_)(Component&) = nullptr;
+  void* resumer_ = nullptr;  // The context that switched to it.
   std::int64_t received_ = 0;
   int id_ = 0;
+  bool unwinding_ = false;
 };
 
 }  // namespace heddle

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <limits>
 #include <string>
 #include <string_view>
 
@@ -12,53 +11,52 @@ class Label {
  public:
   constexpr Label() = default;
   // Only a constant will do, because a label keeps the pointer. Label::of() takes any text.
-  consteval Label(const char* name) : name_(name), hash_(hash(name)) {}
-  constexpr Label(Label family, int index) : name_(family.name_), hash_(family.hash_), index_(index) {}
+  consteval Label(const char* name) : name_(name), key_(key_of(name)) {}
+  constexpr Label(Label family, int index)
+      : name_(family.name_), key_((family.key_ & kFamilyBits) | static_cast<std::uint32_t>(index)) {}
 
   static Label of(std::string_view name);
 
   // One of a family whose index is a set, bit j standing for j. It prints as E{0,2}.
   static constexpr Label with_set(Label family, unsigned members) {
     Label label(family, static_cast<int>(members));
-    label.hash_ |= kSetFlag;
+    label.key_ |= kSetFlag;
     return label;
   }
 
   constexpr bool empty() const { return name_ == nullptr; }
-  constexpr bool has_index() const { return index_ != kNoIndex; }
-  constexpr int index() const { return index_; }
+  constexpr bool has_index() const { return static_cast<std::uint32_t>(key_) != kNoIndex; }
+  constexpr int index() const { return static_cast<int>(key_); }
   std::string text() const;
 
   // Whether this is `pattern` or, if that has no index, a member of its family.
   constexpr bool matches(Label pattern) const {
-    return (hash_ | kSetFlag) == (pattern.hash_ | kSetFlag) &&
-           (!pattern.has_index() || index_ == pattern.index_) &&
+    return ((key_ ^ pattern.key_) & (pattern.has_index() ? ~kSetFlag : kFamilyBits)) == 0 &&
            (name_ == pattern.name_ ||
             (!empty() && !pattern.empty() && __builtin_strcmp(name_, pattern.name_) == 0));
   }
 
   friend constexpr bool operator==(Label left, Label right) {
-    return left.digest() == right.digest() && left.matches(right);
+    return left.key_ == right.key_ && left.matches(right);
   }
 
   // The same in every process and every build.
-  constexpr std::uint64_t digest() const {
-    return std::uint64_t{hash_} << 32 | static_cast<std::uint32_t>(index_);
-  }
+  constexpr std::uint64_t digest() const { return key_; }
 
  private:
-  static constexpr int kNoIndex = std::numeric_limits<int>::min();
-  static constexpr std::uint32_t kSetFlag = 1;
+  // A key is a hash of the name, the set flag, and the index.
+  static constexpr std::uint64_t kFamilyBits = ~std::uint64_t{0} << 33;
+  static constexpr std::uint64_t kSetFlag = std::uint64_t{1} << 32;
+  static constexpr std::uint32_t kNoIndex = 1U << 31;
 
-  static constexpr std::uint32_t hash(std::string_view name) {
-    std::uint32_t value = 2166136261U;  // FNV-1a, since xxHash does not run at compile time.
-    for (const char c : name) value = (value ^ static_cast<unsigned char>(c)) * 16777619U;
-    return value << 1;
+  static constexpr std::uint64_t key_of(std::string_view name) {
+    std::uint32_t hash = 2166136261U;  // FNV-1a, since xxHash does not run at compile time.
+    for (const char c : name) hash = (hash ^ static_cast<unsigned char>(c)) * 16777619U;
+    return std::uint64_t{hash} << 33 | kNoIndex;
   }
 
   const char* name_ = nullptr;
-  std::uint32_t hash_ = 0;
-  int index_ = kNoIndex;
+  std::uint64_t key_ = kNoIndex;
 };
 
 }  // namespace heddle
