@@ -21,8 +21,7 @@ set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 # Reports name source files relative to the checkout, wherever that is. A compiler cache may pass the
 # compiler a relative path.
 file(RELATIVE_PATH relative_source_dir ${CMAKE_BINARY_DIR} ${PROJECT_SOURCE_DIR}/.)
-cmake_path(NORMAL_PATH relative_source_dir)
-add_compile_options("-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=" "-fmacro-prefix-map=${relative_source_dir}=")
+add_compile_options("-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=" "-fmacro-prefix-map=${relative_source_dir}/=")
 add_compile_options(-Wall -Wextra -fno-semantic-interposition)
 if(HEDDLE_WERROR)
   add_compile_options(-Werror)
