@@ -24,13 +24,39 @@ enum class Action : std::uint8_t {
 
 enum class MemoryOrder : std::uint8_t { kPlain, kRelaxed, kAcquire, kRelease, kAcqRel, kSeqCst };
 
+// What an exhaustive search must know of a step besides its object. A mark follows from what the thread
+// itself has done and read, never from a look at memory that its steps do not name.
+enum Mark : std::uint16_t {
+  // Of a pending operation.
+  kImpatient = 1 << 0,    // It waits, but is enabled nonetheless: it may time out, or wake for no reason.
+  kEndsProgram = 1 << 1,  // The other threads lose whatever they have not done by then.
+  // Of a performed one.
+  kGaveUp = 1 << 2,     // It timed out, woke for no reason, or failed for no reason.
+  kFutile = 1 << 3,     // It ended a round of a loop that left the thread and all memory as they were.
+  kPeeks = 1 << 4,      // It may have looked again at whatever its loop reads, without a step for each.
+  kUsesTime = 1 << 5,   // It read or moved the virtual clock.
+  kShowsTime = 1 << 6,  // What the program does next depends on the time.
+  kObserved = 1 << 7,   // An invariant was evaluated after it.
+  kStores = 1 << 8,     // It was observed, and wrote plain memory, or added or removed an invariant.
+  kLull = 1 << 9,       // It left no thread enabled, so the target has let one go on.
+};
+
+// Equal values have equal digests, and values below 256 have different ones.
+constexpr std::uint8_t digest_of(std::uint64_t value) {
+  return static_cast<std::uint8_t>(value + ((value >> 8) * 0x9e3779b97f4a7c15 >> 56));
+}
+
 // What a thread does in one step. `object` and `site` do not depend on address randomisation.
 struct Operation {
   std::uint64_t object = 0;  // The memory location or synchronisation object.
   std::uint32_t site = 0;    // The place in the program.
   Action action = Action::kOpaque;
   MemoryOrder order = MemoryOrder::kPlain;
-  std::uint8_t size = 0;  // Bytes accessed, or 0 for a synchronisation object.
+  std::uint8_t size = 0;   // Bytes accessed, or 0 for a synchronisation object.
+  std::uint8_t found = 0;  // Once an atomic write or compare-exchange is performed: the old value's digest.
+  std::uint8_t expected = 0;  // Once a compare-exchange is performed: the digest of the value it hoped for.
+  std::uint16_t marks = 0;
+  std::uint32_t woken_in = 0;  // The step, counted from 1, that ended its wait for anything but a lock.
 };
 
 enum class ChoiceKind : std::uint8_t {
