@@ -64,7 +64,7 @@ Stack::Stack(Stack&& other) noexcept
     : requested_(other.requested_), bottom_(std::exchange(other.bottom_, nullptr)), top_(other.top_) {}
 
 Stack::~Stack() {
-  if (bottom_ == nullptr) return;
+  if (bottom_ == nullptr || requested_ == 0) return;
   StackPool& pool = stack_pool();
   const std::lock_guard lock(pool.mutex);
   pool.idle.push_back({requested_, bottom_, top_});

@@ -9,6 +9,8 @@ namespace heddle::detail {
 class Stack {
  public:
   explicit Stack(std::size_t size);
+  // In memory that the caller keeps, with nothing mapped for 16 MiB below it.
+  Stack(std::byte* bottom, std::size_t size) : requested_(0), bottom_(bottom), top_(bottom + size) {}
   Stack(Stack&& other) noexcept;
   Stack& operator=(Stack&&) = delete;
   ~Stack();
@@ -21,7 +23,7 @@ class Stack {
   bool guards(const void* address) const;
 
  private:
-  std::size_t requested_;
+  std::size_t requested_;  // 0 if it is not from the pool.
   std::byte* bottom_ = nullptr;
   std::byte* top_ = nullptr;
 };

@@ -35,6 +35,7 @@ struct TrapState {
   stack_t previous_stack{};
   std::terminate_handler previous_terminate = nullptr;
   Trap::FaultHook hook = nullptr;
+  Trap::FaultFilter filter = nullptr;
   Fault fault;
   std::int64_t patience = 0;
   std::int64_t quiet_ticks = 0;
@@ -112,6 +113,7 @@ struct TrapHandlers {
 
   static void on_signal(int signal, siginfo_t* info, void* context) {
     if (signal == kTickSignal) return on_tick(context);
+    if (signal == SIGSEGV && trap_state.filter != nullptr && trap_state.filter(info->si_addr)) return;
     if (!armed()) return pass_on(signal, info, context);
     escape({Fault::Cause::kSignal, signal, info->si_addr, instruction_in(context)}, context);
   }
@@ -188,6 +190,8 @@ Trap::~Trap() {
 Fault Trap::last_fault() { return trap_state.fault; }
 
 void Trap::set_fault_hook(FaultHook hook) { trap_state.hook = hook; }
+
+void Trap::set_fault_filter(FaultFilter filter) { trap_state.filter = filter; }
 
 void Trap::set_last_words(std::function<void()> last_words) {
   pending_last_words() = std::move(last_words);

@@ -46,6 +46,10 @@ class Trap {
   using FaultHook = void (*)(const Fault& fault, void* context);
   static void set_fault_hook(FaultHook hook);
 
+  // Is offered each segmentation fault first. If it returns true it has removed the cause.
+  using FaultFilter = bool (*)(const void* address);
+  static void set_fault_filter(FaultFilter filter);
+
   // Runs if a sanitizer is about to end the process during attempt(): the last chance to save the schedule.
   static void set_last_words(std::function<void()> last_words);
 

@@ -1,0 +1,64 @@
+# libheddle-native.so, the runtime of native targets, and the compiler wrappers that link to it.
+
+if(NOT CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  message(STATUS "Native targets need x86-64: building models only")
+  return()
+endif()
+
+find_library(HEDDLE_DW_LIBRARY dw DOC "libdw, from libdw-dev" REQUIRED)
+
+heddle_sources(sources .)
+add_library(heddle_native SHARED ${sources})
+set_target_properties(heddle_native PROPERTIES OUTPUT_NAME heddle-native CXX_VISIBILITY_PRESET hidden
+                                               LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+# The runtime defines functions of libc, which _FORTIFY_SOURCE would rename.
+target_compile_options(heddle_native PRIVATE -g1 -mcx16 -msse4.1 -U_FORTIFY_SOURCE -fno-stack-protector)
+target_link_libraries(heddle_native PRIVATE heddle heddle_scheduler fmt::fmt ${HEDDLE_DW_LIBRARY})
+target_link_options(heddle_native PRIVATE LINKER:-Bsymbolic LINKER:-z,now LINKER:-z,defs LINKER:--as-needed
+                    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+
+# The build tree is laid out as an installed prefix, since the wrappers find all else from where they are.
+set(HEDDLE_WRAPPER_FILES "")
+foreach(name heddle-cc heddle-c++)
+  configure_file(wrapper/heddle-cc.sh ${PROJECT_BINARY_DIR}/bin/${name} COPYONLY)
+  list(APPEND HEDDLE_WRAPPER_FILES ${PROJECT_BINARY_DIR}/bin/${name})
+endforeach()
+foreach(name gcc.specs clang_prelude.h)
+  configure_file(wrapper/${name} ${PROJECT_BINARY_DIR}/lib/heddle/${name} COPYONLY)
+  list(APPEND HEDDLE_WRAPPER_FILES ${PROJECT_BINARY_DIR}/lib/heddle/${name})
+endforeach()
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/harness/include ${PROJECT_BINARY_DIR}/include SYMBOLIC)
+set_property(GLOBAL PROPERTY HEDDLE_WRAPPER_FILES ${HEDDLE_WRAPPER_FILES})
+
+install(TARGETS heddle_native LIBRARY DESTINATION lib)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/heddle-cc ${PROJECT_BINARY_DIR}/bin/heddle-c++ DESTINATION bin)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/lib/heddle DESTINATION lib)
+
+# Builds OUTPUT from one source with the wrappers, as a user would, and appends it to the list INTO.
+function(heddle_native_program)
+  cmake_parse_arguments(ARG "" "OUTPUT;SOURCE;INTO;COMPILER" "FLAGS" ${ARGN})
+  cmake_path(ABSOLUTE_PATH ARG_SOURCE)
+  cmake_path(RELATIVE_PATH ARG_SOURCE BASE_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE source)
+  cmake_path(GET ARG_OUTPUT PARENT_PATH folder)
+  cmake_path(GET ARG_OUTPUT FILENAME name)
+  if(source MATCHES "\\.c$")
+    set(wrapper heddle-cc -std=gnu11)
+    set(compiler ${ARG_COMPILER} ${CMAKE_C_COMPILER})
+  else()
+    set(wrapper heddle-c++ -std=c++20)
+    set(compiler ${ARG_COMPILER} ${CMAKE_CXX_COMPILER})
+  endif()
+  list(GET compiler 0 compiler)
+  get_property(wrapper_files GLOBAL PROPERTY HEDDLE_WRAPPER_FILES)
+  file(MAKE_DIRECTORY ${folder})
+  # The runtime is a shared library, so a change to it needs no new link.
+  add_custom_command(
+    OUTPUT ${ARG_OUTPUT}
+    COMMAND ${CMAKE_COMMAND} -E env HEDDLE_CC=${compiler} HEDDLE_CXX=${compiler} ${PROJECT_BINARY_DIR}/bin/${wrapper}
+            -Wall -Wextra $<$<BOOL:${HEDDLE_WERROR}>:-Werror> -I${PROJECT_SOURCE_DIR} ${source} ${ARG_FLAGS} -o ${ARG_OUTPUT}
+    DEPENDS ${ARG_SOURCE} ${wrapper_files}
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+    COMMENT "Building native program ${name}"
+    COMMAND_EXPAND_LISTS VERBATIM)
+  set(${ARG_INTO} ${${ARG_INTO}} ${ARG_OUTPUT} PARENT_SCOPE)
+endfunction()

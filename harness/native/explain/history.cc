@@ -1,0 +1,112 @@
+#include "harness/native/explain/history.h"
+
+#include <unwind.h>
+
+#include <algorithm>
+
+#include "harness/native/world/output.h"
+
+namespace heddle::detail::native {
+namespace {
+
+constexpr std::size_t kMostFrames = 48;
+constexpr std::size_t kMostWritesPerStep = 32;
+constexpr std::size_t kRecentMoments = 16;
+
+_Unwind_Reason_Code add_frame(_Unwind_Context* context, void* argument) {
+  auto& frames = *static_cast<std::vector<StackFrame>*>(argument);
+  int is_faulting = 0;
+  const std::uintptr_t code = _Unwind_GetIPInfo(context, &is_faulting);
+  if (is_faulting != 0) frames.clear();  // What came before is the signal handler.
+  if (code != 0 && (!frames.empty() || !modules.runtime.contains(code))) {
+    frames.push_back({reinterpret_cast<const void*>(code + is_faulting), _Unwind_GetCFA(context)});
+  }
+  return frames.size() < kMostFrames ? _URC_NO_REASON : _URC_END_OF_STACK;
+}
+
+bool same_code(const Moment& left, const Moment& right) {
+  return left.site == right.site && left.step == right.step &&
+         std::ranges::equal(left.frames, right.frames, {}, &StackFrame::code, &StackFrame::code);
+}
+
+}  // namespace
+
+History& history() {
+  static constinit History* recorded = nullptr;
+  if (recorded == nullptr) recorded = new History;
+  return *recorded;
+}
+
+void begin_history() {
+  history() = {};
+  history().moments.emplace_back();
+  history().resting.resize(kMaxThreads);
+}
+
+Place record_moment(const void* caller) {
+  const Outside outside;
+  Trap::pulse();  // A traced step is much slower than the same step untraced.
+  std::vector<Moment>& moments = history().moments;
+  Moment moment{.site = site_at(caller), .step = runtime.execution->steps() - 1};
+  _Unwind_Backtrace(add_frame, &moment.frames);
+  // A loop comes back to the same few places.
+  for (std::size_t age = 1; age <= std::min(kRecentMoments, moments.size() - 1); ++age) {
+    if (same_code(moments[moments.size() - age], moment)) return moments.size() - age;
+  }
+  moments.push_back(std::move(moment));
+  return moments.size() - 1;
+}
+
+std::uint32_t site_of(Place place) { return runtime.tracing ? history().moments[place].site : place; }
+
+Place place_of_step() { return runtime.tracing ? history().steps.back().place : 0; }
+
+Operand operand_at(const void* address, std::uint8_t size, Place place) {
+  if (!runtime.tracing || !in_thread_slot(number_of(address))) return {address, size};
+  const ThreadId owner = slot_owner(number_of(address));
+  const bool is_own = runtime.current != nullptr && owner == runtime.current->id;
+  return {address, size, is_own ? place : history().resting[owner]};
+}
+
+void record_end_of_step(Thread& self) {
+  settle_writes();
+  flush_gathered_output();
+  history().resting[self.id] = self.finished ? 0 : record_moment(self.caller());
+}
+
+void record_start_of_step(Thread& self) {
+  const Operation& operation = runtime.execution->performed();
+  const Place place = history().resting[self.id];
+  history().steps.push_back({.thread = self.id,
+                             .verb = self.verb,
+                             .operand = operand_at(self.operand, operation.size, place),
+                             .order = operation.order,
+                             .place = place});
+  history().settled_writes = 0;
+}
+
+void record_write(const void* address, std::uint8_t size, Place place) {
+  const Outside outside;
+  std::vector<Written>& writes = history().steps.back().writes;
+  const auto same =
+      std::ranges::find(writes, address, [](const Written& write) { return write.operand.address; });
+  if (same != writes.end()) writes.erase(same);
+  if (writes.size() == kMostWritesPerStep) writes.erase(writes.begin());
+  history().settled_writes = writes.size();
+  writes.push_back({operand_at(address, size, place), 0, place});
+}
+
+void note_choice(const char* what, std::uint32_t value) {
+  const Outside outside;
+  if (runtime.tracing) history().steps.back().choices.emplace_back(what, value);
+}
+
+void settle_writes() {
+  if (history().steps.empty()) return;
+  std::vector<Written>& writes = history().steps.back().writes;
+  for (std::size_t& next = history().settled_writes; next < writes.size(); ++next) {
+    writes[next].value = load_value(writes[next].operand.address, writes[next].operand.size);
+  }
+}
+
+}  // namespace heddle::detail::native

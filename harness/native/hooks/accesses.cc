@@ -1,0 +1,143 @@
+// The compiler's hooks for plain accesses and code edges.
+
+#include "harness/native/races/access.h"
+#include "harness/native/races/tolerance.h"
+#include "scheduler/mix.h"
+
+namespace heddle::detail::native {
+namespace {
+
+// A thread that has read a lot without a step is watched for a moment. If it only reads a few words again
+// and again, it may be spinning on them, and its reads become steps until it stops.
+struct Suspicion {
+  std::uint32_t reads = 0;
+  std::uint32_t writes = 0;
+  std::array<const void*, 4> words{};
+};
+
+constexpr std::uint32_t kWatchedReads = 32;
+constinit Suspicion suspicion;
+
+void acquit(Thread& self) {
+  self.polling = false;
+  self.careful = runtime.careful;
+  self.reads_left = kReadsBeforeSuspicion;
+}
+
+void watch_read(Thread& self, const void* address) {
+  if (self.reads_left == -1) suspicion = {.writes = self.writes};
+  const auto word =
+      std::ranges::find_if(suspicion.words, [&](const void* seen) { return seen == address || !seen; });
+  if (word == suspicion.words.end() || suspicion.writes != self.writes) return acquit(self);
+  *word = address;
+  if (++suspicion.reads == kWatchedReads) self.polling = self.careful = true;
+}
+
+template <AccessKind kKind, std::size_t kSize>
+[[gnu::always_inline]] inline void check_access(Thread& self, const void* pointer, Place place) {
+  const std::uintptr_t address = number_of(pointer);
+  if (kSize > 8 || address % 8 + kSize > 8) return check_range<kKind>(self, address, kSize, place);
+  check_cell<kKind>(self, cell_for(self, address, kSize, kKind, place), address, place);
+}
+
+template <AccessKind kKind, std::size_t kSize>
+[[gnu::always_inline]] inline void access_quickly(Thread& self, const void* address, const void* caller) {
+  check_access<kKind, kSize>(self, address, site_at(caller));
+  if (kKind == AccessKind::kRead && --self.reads_left < 0) [[unlikely]] {
+    watch_read(self, address);
+  }
+}
+
+void read_as_step(Thread& self, const void* address, std::uint8_t size) {
+  if (!runs_on(self, address)) {
+    intend(self, "read", Action::kRead, address, size);
+    take_turn(self);
+  }
+  check_range<AccessKind::kRead>(self, number_of(address), size, place_of(self.caller()));
+  const std::uint64_t value = load_value(address, size);
+  note_value(value);
+  const std::uint32_t polls = self.spin.count;
+  log_poll(self, address, size, value);
+  if (self.polling && (self.spin.count < polls || self.spin.count == self.spin.polls.size())) acquit(self);
+}
+
+void write_carefully(Thread& self, const void* address, std::uint8_t size, bool is_point) {
+  if (is_point) step(self, "write", Action::kWrite, address, size);
+  const Place place = place_of(self.caller());
+  check_range<AccessKind::kWrite>(self, number_of(address), size, place);
+  if (is_point) note_coming_change(address);
+  if (runtime.tracing) record_write(address, size, place);
+}
+
+template <AccessKind kKind, std::size_t kSize>
+void access_carefully(Thread& self, const void* address) {
+  if (runtime.tracing) settle_writes();
+  const bool is_point = race_tolerance->is_point(site_at(self.caller()));
+  if (kKind == AccessKind::kWrite) return write_carefully(self, address, kSize, is_point);
+  if (is_point || self.polling) return read_as_step(self, address, kSize);
+  check_access<kKind, kSize>(self, address, place_of(self.caller()));
+  if (--self.reads_left < 0) watch_read(self, address);
+}
+
+template <AccessKind kKind>
+void access_range(const void* address, std::size_t size) {
+  Thread* self = heddle_running;
+  if (self == nullptr) return;
+  if (runtime.tracing) settle_writes();
+  if (race_tolerance->is_point(site_at(self->caller()))) {
+    const bool writes = kKind == AccessKind::kWrite;
+    step(*self, writes ? "write" : "read", writes ? Action::kWrite : Action::kRead, address,
+         std::min<std::size_t>(size, UINT8_MAX));
+  }
+  check_range<kKind>(*self, number_of(address), size, place_of(self->caller()));
+}
+
+}  // namespace
+
+#define HEDDLE_ACCESS(verb, kind, size)                                                            \
+  HEDDLE_HANDLER(verb##size)(const void* address, Thread& self)->void {                            \
+    access_quickly<kind, size>(self, address, __builtin_return_address(0));                        \
+  }                                                                                                \
+  HEDDLE_HANDLER(careful_##verb##size)(const void* address, Thread& self)->void {                  \
+    access_carefully<kind, size>(self, address);                                                   \
+  }                                                                                                \
+  HEDDLE_ACCESS_HOOK(__tsan_##verb##size, heddle_on_##verb##size, heddle_on_careful_##verb##size); \
+  HEDDLE_ACCESS_HOOK(__tsan_unaligned_##verb##size, heddle_on_##verb##size, heddle_on_careful_##verb##size)
+
+#define HEDDLE_ACCESSES(size)                   \
+  HEDDLE_ACCESS(read, AccessKind::kRead, size); \
+  HEDDLE_ACCESS(write, AccessKind::kWrite, size)
+
+HEDDLE_ACCESSES(1);
+HEDDLE_ACCESSES(2);
+HEDDLE_ACCESSES(4);
+HEDDLE_ACCESSES(8);
+HEDDLE_ACCESSES(16);
+HEDDLE_ACCESS_HOOK(__tsan_vptr_read, heddle_on_read8, heddle_on_careful_read8);
+
+HEDDLE_HOOK(__tsan_read_range)(const void* address, std::size_t size)->void {
+  access_range<AccessKind::kRead>(address, size);
+}
+
+HEDDLE_HOOK(__tsan_write_range)(const void* address, std::size_t size)->void {
+  access_range<AccessKind::kWrite>(address, size);
+}
+
+// Every destructor stores its class's table. That is harmless to readers if the table is there already.
+HEDDLE_HOOK(__tsan_vptr_update)(void* const* slot, const void* table)->void {
+  if (heddle_running != nullptr && *slot != table) access_range<AccessKind::kWrite>(slot, sizeof *slot);
+}
+
+HEDDLE_REPLACE(__tsan_init, void) {}
+HEDDLE_REPLACE(__tsan_func_entry, void, const void* /*caller*/) {}
+HEDDLE_REPLACE(__tsan_func_exit, void) {}
+
+// libFuzzer defines the unwrapped name, as an error.
+HEDDLE_REPLACE(__wrap___sanitizer_cov_trace_pc, void) {
+  if (runtime.coverage == nullptr) [[likely]] {
+    return;
+  }
+  runtime.coverage->add(mix(site_at(__builtin_return_address(0)), 0));
+}
+
+}  // namespace heddle::detail::native

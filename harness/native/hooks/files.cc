@@ -1,0 +1,192 @@
+// Files and mappings. They are real, but whatever an execution leaves open is closed when it ends.
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <sys/eventfd.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#include <cstdio>
+
+#include "harness/native/races/access.h"
+#include "harness/native/world/output.h"
+#include "harness/native/world/resources.h"
+#include "harness/native/world/snapshot.h"
+
+namespace heddle::detail::native {
+
+HEDDLE_HANDLER(getrandom)(void* buffer, std::size_t size)->long;
+
+namespace {
+
+enum class Source : std::uint8_t { kFile, kRandom, kOutside };
+
+// Linux's numbers for /dev/null, /dev/zero, /dev/random and /dev/urandom.
+Source source_of(int descriptor) {
+  struct stat status {};
+  if (descriptor == STDIN_FILENO) return Source::kOutside;
+  if (fstat(descriptor, &status) != 0 || S_ISREG(status.st_mode) || S_ISDIR(status.st_mode))
+    return Source::kFile;
+  if (!S_ISCHR(status.st_mode) || major(status.st_rdev) != 1) return Source::kOutside;
+  return minor(status.st_rdev) == 8 || minor(status.st_rdev) == 9 ? Source::kRandom : Source::kFile;
+}
+
+// Whatever a file gives or takes, a loop that uses one is not merely waiting.
+Source prepare_read(const char* call, int descriptor, void* buffer, std::size_t size) {
+  const Source source = source_of(descriptor);
+  if (source == Source::kOutside) unsupported(call);
+  running().spin.clear();
+  prepare_for_kernel_write(buffer, size);
+  return source;
+}
+
+int hold_descriptor(int descriptor) {
+  if (descriptor >= 0) hold_resource(ResourceKind::kDescriptor, descriptor);
+  return descriptor;
+}
+
+int hold_pair(int result, const int* descriptors) {
+  if (result != 0) return result;
+  hold_descriptor(descriptors[0]);
+  hold_descriptor(descriptors[1]);
+  return 0;
+}
+
+template <class Handle>
+Handle* hold(ResourceKind kind, Handle* handle) {
+  if (handle != nullptr) hold_resource(kind, number_of(handle));
+  return handle;
+}
+
+}  // namespace
+
+HEDDLE_INTERCEPT(read)(int descriptor, void* buffer, std::size_t size)->long {
+  if (prepare_read("read", descriptor, buffer, size) == Source::kRandom)
+    return heddle_on_getrandom(buffer, size);
+  return HEDDLE_REAL(read)(descriptor, buffer, size);
+}
+
+HEDDLE_INTERCEPT(pread)(int descriptor, void* buffer, std::size_t size, off_t offset)->long {
+  prepare_read("pread", descriptor, buffer, size);
+  return HEDDLE_REAL(pread)(descriptor, buffer, size, offset);
+}
+
+HEDDLE_INTERCEPT(readv)(int descriptor, const iovec* parts, int count)->long {
+  for (int i = 0; i < count; ++i) prepare_read("readv", descriptor, parts[i].iov_base, parts[i].iov_len);
+  return HEDDLE_REAL(readv)(descriptor, parts, count);
+}
+
+HEDDLE_INTERCEPT(fread)(void* buffer, std::size_t size, std::size_t count, FILE* stream)->std::size_t {
+  if (prepare_read("fread", fileno(stream), buffer, size * count) == Source::kFile) {
+    return HEDDLE_REAL(fread)(buffer, size, count, stream);
+  }
+  heddle_on_getrandom(buffer, size * count);
+  return count;
+}
+
+HEDDLE_INTERCEPT(write)(int descriptor, const void* buffer, std::size_t size)->long {
+  return HEDDLE_REAL(write)(diverted_descriptor(descriptor), buffer, size);
+}
+
+HEDDLE_INTERCEPT(writev)(int descriptor, const iovec* parts, int count)->long {
+  return HEDDLE_REAL(writev)(diverted_descriptor(descriptor), parts, count);
+}
+
+HEDDLE_INTERCEPT(open)(const char* path, int flags, mode_t mode)->int {
+  return hold_descriptor(HEDDLE_REAL(open)(path, flags, mode));
+}
+HEDDLE_INTERCEPT(open64)(const char* path, int flags, mode_t mode)->int {
+  return heddle_on_open(path, flags, mode);
+}
+HEDDLE_INTERCEPT(openat)(int folder, const char* path, int flags, mode_t mode)->int {
+  return hold_descriptor(HEDDLE_REAL(openat)(folder, path, flags, mode));
+}
+HEDDLE_INTERCEPT(creat)(const char* path, mode_t mode)->int {
+  return hold_descriptor(HEDDLE_REAL(creat)(path, mode));
+}
+HEDDLE_INTERCEPT(mkstemp)(char* pattern)->int { return hold_descriptor(HEDDLE_REAL(mkstemp)(pattern)); }
+HEDDLE_INTERCEPT(dup)(int descriptor)->int { return hold_descriptor(HEDDLE_REAL(dup)(descriptor)); }
+HEDDLE_INTERCEPT(eventfd)(unsigned value, int flags)->int {
+  return hold_descriptor(HEDDLE_REAL(eventfd)(value, flags));
+}
+HEDDLE_INTERCEPT(epoll_create1)(int flags)->int {
+  return hold_descriptor(HEDDLE_REAL_AS(int (*)(int), epoll_create1)(flags));
+}
+HEDDLE_INTERCEPT(socket)(int domain, int type, int protocol)->int {
+  return hold_descriptor(HEDDLE_REAL(socket)(domain, type, protocol));
+}
+
+HEDDLE_INTERCEPT(pipe2)(int* descriptors, int flags)->int {
+  prepare_for_kernel_write(descriptors, 2 * sizeof(int));
+  return hold_pair(HEDDLE_REAL(pipe2)(descriptors, flags), descriptors);
+}
+HEDDLE_INTERCEPT(pipe)(int* descriptors)->int { return heddle_on_pipe2(descriptors, 0); }
+HEDDLE_INTERCEPT(socketpair)(int domain, int type, int protocol, int* descriptors)->int {
+  prepare_for_kernel_write(descriptors, 2 * sizeof(int));
+  return hold_pair(HEDDLE_REAL(socketpair)(domain, type, protocol, descriptors), descriptors);
+}
+
+// What was open before the execution stays open for the next.
+HEDDLE_INTERCEPT(close)(int descriptor)->int {
+  if (forget_resource(ResourceKind::kDescriptor, descriptor)) return HEDDLE_REAL(close)(descriptor);
+  return fcntl(descriptor, F_GETFD) < 0 ? -1 : 0;
+}
+
+HEDDLE_INTERCEPT(fopen)(const char* path, const char* mode)->FILE* {
+  return hold(ResourceKind::kStream, HEDDLE_REAL(fopen)(path, mode));
+}
+HEDDLE_INTERCEPT(fopen64)(const char* path, const char* mode)->FILE* { return heddle_on_fopen(path, mode); }
+HEDDLE_INTERCEPT(tmpfile)()->FILE* { return hold(ResourceKind::kStream, HEDDLE_REAL(tmpfile)()); }
+
+HEDDLE_INTERCEPT(fdopen)(int descriptor, const char* mode)->FILE* {
+  FILE* stream = HEDDLE_REAL(fdopen)(descriptor, mode);
+  const bool takes_over = stream != nullptr && forget_resource(ResourceKind::kDescriptor, descriptor);
+  return takes_over ? hold(ResourceKind::kStream, stream) : stream;
+}
+
+HEDDLE_INTERCEPT(fclose)(FILE* stream)->int {
+  return forget_resource(ResourceKind::kStream, number_of(stream)) ? HEDDLE_REAL(fclose)(stream)
+                                                                   : fflush(stream);
+}
+
+// The standard streams keep their own buffers, which outlive the execution.
+HEDDLE_INTERCEPT(setvbuf)()->int { return 0; }
+HEDDLE_INTERCEPT(setbuf)()->void {}
+
+// libc's lock would block the one real thread. Each stdio call is atomic anyway.
+HEDDLE_INTERCEPT(flockfile)()->void {}
+HEDDLE_INTERCEPT(funlockfile)()->void {}
+
+HEDDLE_INTERCEPT(opendir)(const char* path)->DIR* {
+  return hold(ResourceKind::kFolder, HEDDLE_REAL(opendir)(path));
+}
+HEDDLE_INTERCEPT(closedir)(DIR* folder)->int {
+  forget_resource(ResourceKind::kFolder, number_of(folder));
+  return HEDDLE_REAL(closedir)(folder);
+}
+
+HEDDLE_INTERCEPT(mmap)
+(void* address, std::size_t size, int protection, int flags, int descriptor, off_t offset)->void* {
+  void* mapping = HEDDLE_REAL(mmap)(address, size, protection, flags, descriptor, offset);
+  if (mapping != MAP_FAILED && (flags & MAP_FIXED) == 0)
+    hold_resource(ResourceKind::kMapping, number_of(mapping), size);
+  return mapping;
+}
+
+HEDDLE_INTERCEPT(mmap64)
+(void* address, std::size_t size, int protection, int flags, int descriptor, off_t offset)->void* {
+  return heddle_on_mmap(address, size, protection, flags, descriptor, offset);
+}
+
+// A mapping stays until the execution ends, so that no address is used twice in it.
+HEDDLE_INTERCEPT(munmap)(void* address, std::size_t size)->int {
+  Thread& self = running();
+  check_free(self, {number_of(address), size}, place_of(self.caller()), "munmap");
+  return 0;
+}
+
+}  // namespace heddle::detail::native

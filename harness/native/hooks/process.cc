@@ -1,0 +1,163 @@
+// Assertions, exits and signals, and the calls that Heddle cannot control.
+
+#include <csignal>
+#include <cstdlib>
+
+#include "harness/native/threads/lifecycle.h"
+
+// std::ios_base::Init::~Init()
+extern "C" void _ZNSt8ios_base4InitD1Ev(void*);
+
+namespace heddle::detail::native {
+namespace {
+
+using SignalHandler = void (*)(int, siginfo_t*, void*);
+
+constinit std::array<SignalHandler, NSIG> signal_handlers{};
+
+// A handler that interrupts a thread, such as libFuzzer's for its alarm, must not take steps in its name.
+void call_signal_handler(int signal, siginfo_t* info, void* context) {
+  const Outside outside;
+  signal_handlers[signal](signal, info, context);
+}
+
+[[noreturn]] void fail_assertion(const char* expression, const char* file, int line) {
+  fail({.type = Incident::Type::kAssertion, .text = expression, .file = file, .line = line});
+}
+
+}  // namespace
+
+HEDDLE_INTERCEPT(__assert_fail)(const char* expression, const char* file, int line)->void {
+  fail_assertion(expression, file, line);
+}
+
+// std::__glibcxx_assert_fail(), for _GLIBCXX_ASSERTIONS. Its own file would be a system header.
+HEDDLE_INTERCEPT(_ZSt21__glibcxx_assert_failPKciS0_S0_)
+(const char* /*file*/, int /*line*/, const char* /*function*/, const char* expression)->void {
+  fail_assertion(expression, nullptr, 0);
+}
+
+HEDDLE_INTERCEPT(abort)()->void { fail({.type = Incident::Type::kAbort}); }
+
+HEDDLE_INTERCEPT(exit)(int status)->void { exit_program(running(), status, true); }
+HEDDLE_INTERCEPT(_exit)(int status)->void { exit_program(running(), status, false); }
+HEDDLE_INTERCEPT(_Exit)(int status)->void { exit_program(running(), status, false); }
+HEDDLE_INTERCEPT(quick_exit)(int status)->void { exit_program(running(), status, false); }
+HEDDLE_INTERCEPT(__cxa_at_quick_exit)()->int { unsupported("at_quick_exit"); }
+
+// The standard streams stay as they are from one execution to the next.
+HEDDLE_HOOK(__cxa_atexit)(void (*function)(void*), void* argument, void* module)->int {
+  const bool is_programs = module == nullptr || role_of(module) == Role::kInstrumented;
+  if (heddle_running != nullptr) {
+    if (function != _ZNSt8ios_base4InitD1Ev) add_exit_handler({function, argument}, false);
+    return 0;
+  }
+  if (is_programs && function != _ZNSt8ios_base4InitD1Ev) add_exit_handler({function, argument}, true);
+  return HEDDLE_REAL_AS(int (*)(void (*)(void*), void*, void*), __cxa_atexit)(function, argument, module);
+}
+
+// No signal is ever delivered to the program, so its handlers need not be installed.
+HEDDLE_HOOK(sigaction)(int signal, const struct sigaction* action, struct sigaction* previous)->int {
+  if (heddle_running != nullptr) {
+    if (previous != nullptr) *previous = {};
+    return 0;
+  }
+  if (signal <= 0 || signal >= NSIG) return HEDDLE_REAL(sigaction)(signal, action, previous);
+  const SignalHandler replaced = signal_handlers[signal];
+  struct sigaction wrapped {};
+  if (action != nullptr && action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN) {
+    wrapped = *action;
+    signal_handlers[signal] = action->sa_sigaction;
+    wrapped.sa_sigaction = call_signal_handler;
+    action = &wrapped;
+  }
+  const int result = HEDDLE_REAL(sigaction)(signal, action, previous);
+  if (previous != nullptr && previous->sa_sigaction == call_signal_handler) previous->sa_sigaction = replaced;
+  return result;
+}
+
+HEDDLE_INTERCEPT(signal)()->sighandler_t { return SIG_DFL; }
+HEDDLE_INTERCEPT(__sysv_signal)()->sighandler_t { return SIG_DFL; }
+
+HEDDLE_INTERCEPT(sigprocmask)(int /*how*/, const sigset_t* /*mask*/, sigset_t* previous)->int {
+  return previous != nullptr ? sigemptyset(previous) : 0;
+}
+
+HEDDLE_INTERCEPT(pthread_sigmask)(int how, const sigset_t* mask, sigset_t* previous)->int {
+  return heddle_on_sigprocmask(how, mask, previous);
+}
+
+HEDDLE_INTERCEPT(raise)(int signal)->int {
+  if (signal == SIGABRT) heddle_on_abort();
+  if (signal != SIGTRAP) unsupported("raise");
+  return HEDDLE_REAL(raise)(signal);
+}
+
+// fork is not supported, so its handlers never run.
+HEDDLE_INTERCEPT(__register_atfork)()->int { return 0; }
+
+#define HEDDLE_UNSUPPORTED(name) \
+  HEDDLE_INTERCEPT(name)()->void { unsupported(#name); }
+
+// Processes, and code that comes and goes.
+HEDDLE_UNSUPPORTED(fork)
+HEDDLE_UNSUPPORTED(vfork)
+HEDDLE_UNSUPPORTED(_Fork)
+HEDDLE_UNSUPPORTED(clone)
+HEDDLE_UNSUPPORTED(daemon)
+HEDDLE_UNSUPPORTED(system)
+HEDDLE_UNSUPPORTED(popen)
+HEDDLE_UNSUPPORTED(posix_spawn)
+HEDDLE_UNSUPPORTED(posix_spawnp)
+HEDDLE_UNSUPPORTED(execl)
+HEDDLE_UNSUPPORTED(execle)
+HEDDLE_UNSUPPORTED(execlp)
+HEDDLE_UNSUPPORTED(execv)
+HEDDLE_UNSUPPORTED(execve)
+HEDDLE_UNSUPPORTED(execvp)
+HEDDLE_UNSUPPORTED(wait)
+HEDDLE_UNSUPPORTED(waitpid)
+HEDDLE_UNSUPPORTED(dlopen)
+HEDDLE_UNSUPPORTED(swapcontext)
+HEDDLE_UNSUPPORTED(setcontext)
+
+// Signals and cancellation.
+HEDDLE_UNSUPPORTED(kill)
+HEDDLE_UNSUPPORTED(tgkill)
+HEDDLE_UNSUPPORTED(sigqueue)
+HEDDLE_UNSUPPORTED(pthread_kill)
+HEDDLE_UNSUPPORTED(pthread_sigqueue)
+HEDDLE_UNSUPPORTED(pthread_cancel)
+HEDDLE_UNSUPPORTED(alarm)
+HEDDLE_UNSUPPORTED(ualarm)
+HEDDLE_UNSUPPORTED(setitimer)
+HEDDLE_UNSUPPORTED(timer_create)
+HEDDLE_UNSUPPORTED(timerfd_create)
+HEDDLE_UNSUPPORTED(signalfd)
+HEDDLE_UNSUPPORTED(pause)
+HEDDLE_UNSUPPORTED(sigsuspend)
+HEDDLE_UNSUPPORTED(sigwait)
+HEDDLE_UNSUPPORTED(sigwaitinfo)
+HEDDLE_UNSUPPORTED(sigtimedwait)
+
+// Waiting for the world outside.
+HEDDLE_UNSUPPORTED(ppoll)
+HEDDLE_UNSUPPORTED(pselect)
+HEDDLE_UNSUPPORTED(epoll_wait)
+HEDDLE_UNSUPPORTED(epoll_pwait)
+HEDDLE_UNSUPPORTED(eventfd_read)
+HEDDLE_UNSUPPORTED(accept)
+HEDDLE_UNSUPPORTED(accept4)
+HEDDLE_UNSUPPORTED(connect)
+HEDDLE_UNSUPPORTED(recv)
+HEDDLE_UNSUPPORTED(recvfrom)
+HEDDLE_UNSUPPORTED(recvmsg)
+HEDDLE_UNSUPPORTED(flock)
+HEDDLE_UNSUPPORTED(sem_open)
+HEDDLE_UNSUPPORTED(semop)
+HEDDLE_UNSUPPORTED(msgrcv)
+HEDDLE_UNSUPPORTED(mq_receive)
+HEDDLE_UNSUPPORTED(aio_read)
+HEDDLE_UNSUPPORTED(aio_write)
+
+}  // namespace heddle::detail::native

@@ -1,0 +1,194 @@
+// pthread and C11 threads.
+
+#include <pthread.h>
+#include <threads.h>
+#include <unwind.h>
+
+#include <cerrno>
+#include <csetjmp>
+#include <utility>
+
+#include "harness/native/hooks/c11.h"
+#include "harness/native/threads/lifecycle.h"
+#include "harness/native/world/lasting_heap.h"
+#include "harness/native/world/world.h"
+
+namespace heddle::detail::native {
+namespace {
+
+constexpr int kFirstThreadId = 1 << 22;  // Above any that the kernel gives.
+
+bool is_instrumented_code(const void* address) {
+  const Module* module = module_at(number_of(address));
+  return module != nullptr && module->role == Role::kInstrumented && module->code.contains(address);
+}
+
+// std::thread and boost::thread start every thread in one routine, with a heap object whose third virtual
+// function does the work. If that is to call a function pointer, the object holds it.
+const void* code_behind(Routine routine, void* argument) {
+  const auto* code = reinterpret_cast<const void*>(routine);
+  const std::uintptr_t address = number_of(argument);
+  if (role_of(code) == Role::kInstrumented || !in_thread_heap(address)) return code;
+  const Block* block = thread_numbered(slot_owner(address)).heap.block_near(address);
+  if (block == nullptr || address + sizeof(void*) > block->end()) return code;
+  const std::span words(static_cast<const void* const*>(argument), (block->end() - address) / sizeof(void*));
+  if (role_of(words.front()) != Role::kInstrumented) return code;
+  const auto function = std::find_if(words.rbegin(), words.rend(), is_instrumented_code);
+  return function != words.rend() ? *function : static_cast<const void* const*>(words.front())[2];
+}
+
+__pthread_unwind_buf_t* innermost_cleanup(const Thread& self) {
+  return static_cast<__pthread_unwind_buf_t*>(self.cleanup);
+}
+
+// Called for each frame as a thread exits. C code's cleanup handlers are reached by longjmp.
+_Unwind_Reason_Code stop_unwinding(int /*version*/, _Unwind_Action actions, _Unwind_Exception_Class /*kind*/,
+                                   _Unwind_Exception* /*exception*/, _Unwind_Context* context,
+                                   void* /*data*/) {
+  Thread& self = running();
+  const bool at_end = (actions & _UA_END_OF_STACK) != 0 || _Unwind_GetCFA(context) >= self.base_frame;
+  __pthread_unwind_buf_t* cleanup = innermost_cleanup(self);
+  if (cleanup != nullptr && (at_end || _Unwind_GetCFA(context) > number_of(cleanup))) {
+    self.cleanup = cleanup->__pad[0];
+    HEDDLE_REAL(_longjmp)(reinterpret_cast<__jmp_buf_tag*>(cleanup->__cancel_jmp_buf), 1);
+  }
+  if (at_end) finish_thread(self);
+  return _URC_NO_REASON;
+}
+
+[[noreturn]] void unwind_thread(Thread& self) {
+  static constinit std::array<_Unwind_Exception, kMaxThreads> exceptions{};
+  exceptions[self.id] = {};
+  _Unwind_ForcedUnwind(&exceptions[self.id], stop_unwinding, nullptr);
+  finish_thread(self);
+}
+
+int create_thread(pthread_t* handle, Routine routine, void* argument, bool detached) {
+  Thread& child = spawn(running(), routine, argument, code_behind(routine, argument));
+  child.detached = detached;
+  *handle = handle_of(child);
+  return 0;
+}
+
+int join_until(pthread_t handle, void** result, clockid_t clock, const timespec* time) {
+  return join(running(), thread_with_handle(handle), result,
+              time != nullptr ? deadline_at(clock, *time) : kNever);
+}
+
+}  // namespace
+
+HEDDLE_HOOK(pthread_create)
+(pthread_t* handle, const pthread_attr_t* attributes, Routine routine, void* argument)->int {
+  if (heddle_running == nullptr) {
+    if (lasting_heap_is_open()) note_real_thread();
+    return HEDDLE_REAL(pthread_create)(handle, attributes, routine, argument);
+  }
+  int state = PTHREAD_CREATE_JOINABLE;
+  if (attributes != nullptr) pthread_attr_getdetachstate(attributes, &state);
+  return create_thread(handle, routine, argument, state == PTHREAD_CREATE_DETACHED);
+}
+
+HEDDLE_INTERCEPT(pthread_join)(pthread_t handle, void** result)->int {
+  return join(running(), thread_with_handle(handle), result, kNever);
+}
+
+HEDDLE_INTERCEPT(pthread_tryjoin_np)(pthread_t handle, void** result)->int {
+  const int error = join(running(), thread_with_handle(handle), result, runtime.now);
+  return error == ETIMEDOUT ? EBUSY : error;
+}
+
+HEDDLE_INTERCEPT(pthread_timedjoin_np)(pthread_t handle, void** result, const timespec* time)->int {
+  return join_until(handle, result, CLOCK_REALTIME, time);
+}
+
+HEDDLE_INTERCEPT(pthread_clockjoin_np)
+(pthread_t handle, void** result, clockid_t clock, const timespec* time)->int {
+  return join_until(handle, result, clock, time);
+}
+
+HEDDLE_INTERCEPT(pthread_detach)(pthread_t handle)->int {
+  Thread& thread = thread_with_handle(handle);
+  if (thread.detached || thread.joined) return EINVAL;
+  thread.detached = true;
+  return 0;
+}
+
+HEDDLE_INTERCEPT(pthread_exit)(void* result)->void {
+  running().result = result;
+  unwind_thread(running());
+}
+
+HEDDLE_INTERCEPT(__pthread_register_cancel)(__pthread_unwind_buf_t* cleanup)->void {
+  cleanup->__pad[0] = std::exchange(running().cleanup, cleanup);
+}
+HEDDLE_INTERCEPT(__pthread_unregister_cancel)(__pthread_unwind_buf_t* cleanup)->void {
+  running().cleanup = cleanup->__pad[0];
+}
+HEDDLE_INTERCEPT(__pthread_unwind_next)()->void { unwind_thread(running()); }
+
+HEDDLE_INTERCEPT(__cxa_thread_atexit)(void (*function)(void*), void* object)->int {
+  running().destructors.push({function, object});
+  return 0;
+}
+HEDDLE_INTERCEPT(__cxa_thread_atexit_impl)(void (*function)(void*), void* object)->int {
+  return heddle_on___cxa_thread_atexit(function, object);
+}
+
+HEDDLE_INTERCEPT(pthread_self)()->pthread_t { return handle_of(running()); }
+HEDDLE_INTERCEPT(gettid)()->int { return kFirstThreadId + static_cast<int>(running().id); }
+
+HEDDLE_INTERCEPT(sched_yield)()->int {
+  yield(running());
+  return 0;
+}
+HEDDLE_INTERCEPT(pthread_yield)()->int { return heddle_on_sched_yield(); }
+
+// Names, priorities and affinities change nothing that Heddle's scheduler does.
+HEDDLE_INTERCEPT(pthread_setname_np)()->int { return 0; }
+HEDDLE_INTERCEPT(pthread_setaffinity_np)()->int { return 0; }
+HEDDLE_INTERCEPT(sched_setaffinity)()->int { return 0; }
+HEDDLE_INTERCEPT(pthread_setschedparam)()->int { return 0; }
+HEDDLE_INTERCEPT(pthread_setschedprio)()->int { return 0; }
+
+HEDDLE_INTERCEPT(pthread_getname_np)(pthread_t /*handle*/, char* name, std::size_t size)->int {
+  if (size > 0) name[0] = '\0';
+  return 0;
+}
+
+HEDDLE_INTERCEPT(pthread_getschedparam)(pthread_t /*handle*/, int* policy, sched_param* parameters)->int {
+  *policy = SCHED_OTHER;
+  *parameters = {};
+  return 0;
+}
+
+HEDDLE_INTERCEPT(pthread_getcpuclockid)(pthread_t /*handle*/, clockid_t* clock)->int {
+  *clock = CLOCK_THREAD_CPUTIME_ID;
+  return 0;
+}
+
+HEDDLE_INTERCEPT(pthread_getattr_np)(pthread_t handle, pthread_attr_t* attributes)->int {
+  const Thread& thread = thread_with_handle(handle);
+  pthread_attr_init(attributes);
+  pthread_attr_setdetachstate(attributes,
+                              thread.detached ? PTHREAD_CREATE_DETACHED : PTHREAD_CREATE_JOINABLE);
+  return pthread_attr_setstack(attributes, thread.stack.bottom(), thread.stack.size());
+}
+
+// A C11 routine returns an int in the register in which a pthread routine returns a pointer.
+HEDDLE_INTERCEPT(thrd_create)(thrd_t* handle, Routine routine, void* argument)->int {
+  return c11_status(create_thread(handle, routine, argument, false));
+}
+
+HEDDLE_INTERCEPT(thrd_join)(thrd_t handle, int* result)->int {
+  void* value = nullptr;
+  const int error = heddle_on_pthread_join(handle, &value);
+  if (result != nullptr) *result = static_cast<int>(number_of(value));
+  return c11_status(error);
+}
+
+HEDDLE_INTERCEPT(thrd_detach)(thrd_t handle)->int { return c11_status(heddle_on_pthread_detach(handle)); }
+HEDDLE_INTERCEPT(thrd_exit)(void* result)->void { heddle_on_pthread_exit(result); }
+HEDDLE_INTERCEPT(thrd_current)()->thrd_t { return handle_of(running()); }
+HEDDLE_INTERCEPT(thrd_yield)()->void { yield(running()); }
+
+}  // namespace heddle::detail::native

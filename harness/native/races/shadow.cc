@@ -1,0 +1,79 @@
+#include "harness/native/races/shadow.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "harness/native/threads/scheduler.h"
+
+namespace heddle::detail::native {
+
+constinit Shadow shadow;
+
+namespace {
+
+[[noreturn, gnu::noinline]] void fail_access(std::uintptr_t word, std::uint8_t bytes) {
+  Thread& self = *runtime.current;
+  fail({.type = Incident::Type::kBadAccess,
+        .address = reinterpret_cast<const void*>(word + std::countr_zero(bytes)),
+        .size = static_cast<std::size_t>(std::popcount(bytes)),
+        .culprit = self.access});
+}
+
+// A heap word is checked when it first gets a cell. free() then takes the cells away.
+void check_heap_word(std::uintptr_t word, std::uint8_t bytes) {
+  const ThreadId owner = slot_owner(word);
+  Block* block = owner < runtime.thread_count ? thread_numbered(owner).heap.block_near(word) : nullptr;
+  if (block == nullptr || !block->live() || word < block->begin ||
+      word + std::bit_width(bytes) > block->end()) {
+    fail_access(word, bytes);
+  }
+  const auto offset = static_cast<std::uint32_t>(word - block->begin);
+  block->touched_begin = std::min(block->touched_begin, offset);
+  block->touched_end = std::max(block->touched_end, offset + 8);
+}
+
+}  // namespace
+
+void Shadow::reset() {
+  // NOLINTNEXTLINE(bugprone-sizeof-expression)
+  if (chunks_ == nullptr) chunks_ = reinterpret_cast<Cell**>(reserve_memory(kChunks * sizeof(Cell*)));
+  generation_ += 0x100;
+  if (generation_ == 0) {
+    for (Cell* cells : mapped_) discard_memory(cells, kCellsPerChunk * sizeof(Cell));
+    generation_ = 0x100;
+  }
+  chained_.clear();
+  syncs_.clear();
+}
+
+Cell& Shadow::slot(std::uintptr_t address) {
+  Cell*& cells = chunks_[address >> kChunkBits & (kChunks - 1)];
+  if (cells == nullptr) [[unlikely]] {
+    cells = mapped_.push(reinterpret_cast<Cell*>(reserve_memory(kCellsPerChunk * sizeof(Cell))));
+  }
+  return cells[index_in_chunk(address)];
+}
+
+Cell& Shadow::find_or_add(std::uintptr_t address, std::uint8_t bytes) {
+  const std::uintptr_t word = address & ~std::uintptr_t{7};
+  Cell* last = &slot(word);
+  const bool first = (last->tag & ~0xffU) != generation_;
+  if (!first) {
+    if (last->bytes() == 0) fail_access(word, bytes);
+    while (last->next != 0) {
+      last = after(*last);
+      if (last->bytes() == bytes) return *last;
+    }
+  }
+  if (in_thread_heap(word)) check_heap_word(word, bytes);
+  Cell& added = first ? *last : *chained_.extend();
+  added = {.tag = generation_ | bytes};
+  if (first) return added;
+  for (Cell* other = head(word); other != nullptr; other = after(*other)) {
+    if ((other->bytes() & bytes) != 0) other->overlaps = added.overlaps = true;
+  }
+  last->next = chained_.size();
+  return added;
+}
+
+}  // namespace heddle::detail::native

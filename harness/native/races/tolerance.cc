@@ -1,0 +1,76 @@
+#include "harness/native/races/tolerance.h"
+
+#include <fnmatch.h>
+
+#include <algorithm>
+
+#include "harness/native/explain/history.h"
+#include "harness/native/explain/symbols.h"
+
+namespace heddle::detail::native {
+
+constinit RaceTolerance* race_tolerance = nullptr;
+
+namespace {
+
+// A pattern names the symbol in full, or without its leading scopes.
+bool matches_symbol(const std::string& pattern, const std::string& symbol) {
+  return !symbol.empty() && (fnmatch(pattern.c_str(), symbol.c_str(), 0) == 0 ||
+                             fnmatch(("*::" + pattern).c_str(), symbol.c_str(), 0) == 0);
+}
+
+std::vector<std::string> symbols_at(const void* address, bool is_code) {
+  if (!is_code) return {global_at(address).name};
+  std::vector<std::string> names;
+  for (const Frame& frame : frames_at(address)) names.push_back(frame.where.function);
+  return names;
+}
+
+}  // namespace
+
+bool RaceTolerance::tolerates(const Incident& race) {
+  const std::uint32_t first = site_of(race.other.place);
+  const std::uint32_t second = site_of(race.culprit.place);
+  if (!all_ && !is_suppressed(race, first, second)) return false;
+  see(first);
+  see(second);
+  return true;
+}
+
+bool RaceTolerance::is_suppressed(const Incident& race, std::uint32_t first, std::uint32_t second) {
+  const auto is_named = [&](const void* address, bool is_code) {
+    const auto [verdict, added] = verdicts_.try_emplace(number_of(address), false);
+    if (!added) return verdict->second;
+    for (const std::string& symbol : symbols_at(address, is_code)) {
+      for (const std::string& pattern : patterns_) verdict->second |= matches_symbol(pattern, symbol);
+    }
+    return verdict->second;
+  };
+  return !patterns_.empty() &&
+         (is_named(code_at(first), true) || is_named(code_at(second), true) ||
+          (module_at(number_of(race.address)) != nullptr && is_named(race.address, false)));
+}
+
+void RaceTolerance::see(std::uint32_t site) {
+  if (learning_ && !is_point(site)) seen_.insert(site);
+}
+
+void RaceTolerance::add_point(std::uint32_t site) {
+  points_.insert(site);
+  filter_[site / 64 % filter_.size()] |= std::uint64_t{1} << site % 64;
+}
+
+void RaceTolerance::adopt_seen_points() {
+  if (seen_.empty()) return;
+  for (const std::uint32_t site : seen_) {
+    if (learning_) add_point(site);
+  }
+  seen_.clear();
+}
+
+bool tolerate_race(const Incident& race) {
+  const Outside outside;
+  return race_tolerance->tolerates(race);
+}
+
+}  // namespace heddle::detail::native

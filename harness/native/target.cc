@@ -1,0 +1,222 @@
+#include <unistd.h>
+
+#include <algorithm>
+#include <exception>
+#include <typeinfo>
+#include <utility>
+
+#include <cxxabi.h>
+
+#include "harness/core/text.h"
+#include "harness/native/explain/diagnosis.h"
+#include "harness/native/explain/narration.h"
+#include "harness/native/hooks/hooks.h"
+#include "harness/native/program.h"
+#include "harness/native/races/shadow.h"
+#include "harness/native/races/tolerance.h"
+#include "harness/native/settings.h"
+#include "harness/native/threads/lifecycle.h"
+#include "harness/native/world/output.h"
+#include "harness/native/world/resources.h"
+#include "harness/native/world/world.h"
+
+namespace heddle::detail::native {
+namespace {
+
+constexpr std::uint32_t kDefaultMaxSteps = 1'000'000;
+
+// Who was running when the trap was sprung.
+constinit Party faulting_thread;
+
+[[noreturn]] void fail_terminate() {
+  heddle_running = nullptr;
+  Incident incident{.type = Incident::Type::kTerminate};
+  if (const std::type_info* type = abi::__cxa_current_exception_type()) {
+    incident.text = type->name();
+    try {
+      throw;
+    } catch (const std::exception& error) {
+      incident.note = error.what();
+    } catch (...) {  // NOLINT(bugprone-empty-catch): only its type is known.
+    }
+  }
+  leave_program_code(*runtime.current);
+  fail(incident);
+}
+
+void on_fault(const Fault& fault, void* /*context*/) {
+  if (runtime.current == nullptr) return;
+  if (fault.cause == Fault::Cause::kTerminate) fail_terminate();
+  // Unwinding a damaged stack may fault in turn, and then it is not tried again.
+  if (std::exchange(faulting_thread.thread, runtime.current->id) == kNoThread && runtime.tracing) {
+    faulting_thread.place = record_moment(fault.instruction);
+  }
+  return_to_host();
+}
+
+class NativeTarget final : public Target {
+ public:
+  NativeTarget(const Program& program, const Options& options)
+      : program_(program),
+        settings_(read_settings(options)),
+        tolerance_(settings_.ignored_kinds.contains(FailureKind::kDataRace), settings_.suppressions),
+        arguments_(options.args) {
+    if (program.main == nullptr && !options.args.empty())
+      throw UsageError("a HEDDLE_TEST takes no arguments");
+    arguments_.insert(arguments_.begin(), program.name);
+    for (const std::uint32_t site : settings_.points) tolerance_.add_point(site);
+    if (!settings_.points.empty()) tolerance_.stop_learning();
+    describe();
+  }
+
+  const TargetInfo& info() const override { return info_; }
+  const Failure& failure() const override { return failure_; }
+  std::uint64_t revision() const override { return tolerance_.points().size(); }
+
+  std::multimap<std::string, std::string> settings() const override {
+    std::multimap<std::string, std::string> settings = settings_.saved;
+    std::vector<std::string> sites;
+    for (const std::uint32_t site : tolerance_.points()) sites.push_back(std::to_string(site));
+    if (!sites.empty()) settings.emplace(kPointsSetting, heddle::detail::join(sites, " "));
+    return settings;
+  }
+
+  Ending run(Execution& execution, const RunRequest& request) override {
+    begin(execution, request);
+    const std::optional<Fault> fault = Trap::attempt(run_threads);
+    runtime.coverage = nullptr;
+    execution.finish(0);
+    const Cleanup cleanup{request.trace};
+    if (runtime.cut_loop != nullptr) note_cut_loop(runtime.cut_loop);
+    if (tried_standard_input())
+      throw Inconclusive("the program reads standard input, which Heddle cannot control");
+    Ending ending = fault ? Ending::kFailed : runtime.ending;
+    if (ending == Ending::kFailed || request.trace != nullptr) ending = explain(ending, fault, request.trace);
+    if (ending == Ending::kFailed) tolerance_.stop_learning();
+    tolerance_.adopt_seen_points();
+    return ending;
+  }
+
+ private:
+  struct Cleanup {
+    Trace* trace;
+
+    ~Cleanup() {
+      release_resources();
+      restore_output(trace != nullptr ? &trace->output : nullptr);
+      World::restore();
+      runtime.tracing = false;
+    }
+  };
+
+  void describe() {
+    info_.name = program_.name;
+    info_.purpose = program_.main != nullptr ? "the program's main()" : "a HEDDLE_TEST";
+    info_.native = true;
+    info_.default_max_steps = kDefaultMaxSteps;
+    for (const FailureKind kind :
+         {FailureKind::kAssertion, FailureKind::kCrash, FailureKind::kDeadlock, FailureKind::kLivelock,
+          FailureKind::kDataRace, FailureKind::kMemory, FailureKind::kMisuse}) {
+      (settings_.ignored_kinds.contains(kind) ? info_.controls : info_.checks).emplace_back(name_of(kind));
+    }
+    (settings_.conduct.check_leaks ? info_.checks : info_.controls).emplace_back("leaks");
+    info_.caveats.emplace_back(
+        "Atomics were interleaved as sequentially consistent: weak-memory reorderings were not tried.");
+    if (settings_.conduct.timeouts_wait)
+      info_.caveats.emplace_back("Timeouts fired only when no thread could run.");
+    if (!settings_.conduct.spurious)
+      info_.caveats.emplace_back("Spurious wake-ups and failures were not tried.");
+  }
+
+  void note_cut_loop(const void* code) {
+    if (std::exchange(cut_a_loop_, true)) return;
+    const std::vector<Frame>& frames = frames_at(code);
+    const auto users = std::ranges::find_if(frames, &Frame::is_users);
+    info_.caveats.push_back("A polling loop that counts its rounds (" +
+                            describe_frame((users != frames.end() ? *users : frames.back()).where) +
+                            ") was interleaved only for its first " + std::to_string(kSteppedRounds) + ".");
+  }
+
+  void begin(Execution& execution, const RunRequest& request) {
+    world_.prepare(settings_.debugging());
+    Trap::set_fault_hook(on_fault);
+    faulting_thread = {};
+    race_tolerance = &tolerance_;
+    runtime.execution = &execution;
+    runtime.conduct = settings_.conduct;
+    runtime.tracing = request.trace != nullptr;
+    runtime.attentive = runtime.tracing || settings_.debugging();
+    runtime.careful = runtime.tracing || !tolerance_.points().empty();
+    runtime.cut_loop = nullptr;
+    if (runtime.tracing) begin_history();
+    clocks.reset();
+    shadow.reset();
+    reset_hooks();
+    const bool is_main = program_.main != nullptr;
+    const void* code = is_main ? reinterpret_cast<const void*>(program_.main)
+                               : reinterpret_cast<const void*>(program_.test_body);
+    begin_threads({run_program, this, code, is_main});
+    divert_output(runtime.tracing);
+    runtime.coverage = request.coverage;
+  }
+
+  // The program may rearrange or overwrite its arguments, so each execution has a copy, on its stack.
+  int call_main(Thread& self) {
+    auto** argv = static_cast<char**>(__builtin_alloca((arguments_.size() + 1) * sizeof(char*)));
+    int argc = 0;
+    for (const std::string& argument : arguments_) {
+      argv[argc] = static_cast<char*>(__builtin_alloca(argument.size() + 1));
+      HEDDLE_REAL(memcpy)(argv[argc++], argument.c_str(), argument.size() + 1);
+    }
+    argv[argc] = nullptr;
+    optind = 1;
+    self.base_frame = number_of(argv[argc - 1]);
+    if (program_.constructs_globals) {
+      for (const auto constructor : modules.constructors) constructor(argc, argv, environ);
+    }
+    return program_.main(argc, argv, environ);
+  }
+
+  static void* run_program(void* target) {
+    auto& owner = *static_cast<NativeTarget*>(target);
+    Thread& self = running();
+    int status = 0;
+    if (owner.program_.main != nullptr) {
+      status = owner.call_main(self);
+    } else {
+      owner.program_.test_body();
+    }
+    self.returned = true;
+    leave_program_code(self);
+    exit_program(self, status, true);
+  }
+
+  Ending explain(Ending ending, const std::optional<Fault>& fault, Trace* trace) {
+    ObjectNames names;
+    if (trace != nullptr && !fault) settle_writes();
+    if (ending == Ending::kFailed) {
+      failure_ = fault ? diagnose(*fault, faulting_thread) : diagnose(runtime.incident, names);
+    }
+    if (trace != nullptr) narrate(*trace, names);
+    if (ending != Ending::kFailed) return ending;
+    if (trace != nullptr) add_block_legend(failure_, names);
+    return settings_.ignores(failure_) ? Ending::kFinished : ending;
+  }
+
+  Program program_;
+  NativeSettings settings_;
+  RaceTolerance tolerance_;
+  std::vector<std::string> arguments_;
+  World world_;
+  TargetInfo info_;
+  Failure failure_;
+  bool cut_a_loop_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Target> make_native_target(const Program& program, const Options& options) {
+  return std::make_unique<NativeTarget>(program, options);
+}
+
+}  // namespace heddle::detail::native

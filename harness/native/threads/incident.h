@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "harness/native/world/heap.h"
+
+namespace heddle::detail::native {
+
+enum class AccessKind : std::uint8_t { kWrite, kRead, kAtomicWrite, kAtomicRead };
+
+// One side of a race.
+struct Party {
+  ThreadId thread = kNoThread;
+  Place place = 0;
+  AccessKind kind = AccessKind::kRead;
+};
+
+// What ended an execution, in plain data: the fiber that saw it is abandoned, so it may own nothing. It is
+// put into words before the program's memory is reset.
+struct Incident {
+  enum class Type : std::uint8_t {
+    kAssertion,   // `text` is the expression.
+    kCheck,       // `text` is a test framework's message, of any number of lines.
+    kInvariant,   // `text` is its name.
+    kExitStatus,  // `size` is the status.
+    kAbort,
+    kTerminate,  // `text` is the exception's mangled type, if there is one, and `note` its what().
+    kDeadlock,
+    kLivelock,
+    kRace,       // `text` names the call that made the second access, if one did.
+    kBadAccess,  // To a freed block, or outside any.
+    kBadFree,
+    kLeak,
+    kMisuse,       // `name` identifies it, and `text` says it with {} for the object.
+    kUnsupported,  // `text` is the call, and `size` may be a system call's number.
+    kLimit,
+  };
+
+  Type type = Type::kAssertion;
+  const char* name = nullptr;
+  const char* text = nullptr;
+  const char* note = nullptr;
+  const char* file = nullptr;
+  int line = 0;
+  const void* address = nullptr;
+  std::size_t size = 0;
+  Party culprit{};
+  Party other{};
+};
+
+}  // namespace heddle::detail::native

@@ -1,0 +1,167 @@
+#include "harness/native/threads/scheduler.h"
+
+#include <csignal>
+
+#include "harness/native/explain/history.h"
+#include "harness/native/machine/thread_block.h"
+#include "harness/native/races/access.h"
+#include "harness/native/threads/invariants.h"
+#include "harness/native/threads/waiting.h"
+
+namespace heddle::detail::native {
+
+constinit Runtime runtime;
+
+namespace {
+
+// So often, those who wait for a lull get their turn although the program is busy.
+constexpr std::uint32_t kStepsPerRelief = 1024;
+
+// Nothing is enabled. Either time passes, or a parked loop runs on, or the program is stuck.
+[[gnu::noinline]] void end_lull(std::uint32_t step) {
+  if (step > runtime.lull_step + 1) ++runtime.lull;
+  runtime.lull_step = step;
+  if (runtime.unfinished == 0) end_execution(Ending::kFinished);
+  if (resume_short_loop() || fire_earliest_timeout() || resume_any_loop()) return;
+  bool spinning = false;
+  for (const ThreadId id : runtime.parked) {
+    if (does_work(thread_numbered(id))) end_execution(Ending::kOutOfSteps);
+    spinning = spinning || !thread_numbered(id).blocked;
+  }
+  fail({.type = spinning ? Incident::Type::kLivelock : Incident::Type::kDeadlock});
+}
+
+[[gnu::noinline]] void relieve_waiters() {
+  resume_counting_loops();
+  if (!runtime.conduct.timeouts_wait) fire_earliest_timeout();
+}
+
+[[gnu::noinline]] void attend_end_of_step(Thread& self) {
+  check_invariants(self);
+  if (runtime.tracing) record_end_of_step(self);
+}
+
+[[gnu::noinline]] void attend_start_of_step(Thread& self) {
+  if (runtime.tracing) record_start_of_step(self);
+  if (runtime.execution->steps() == runtime.conduct.break_at_step) stop_debugger();
+}
+
+std::uint32_t fingerprint_of(const Operation& next) {
+  return next.site * 0x9e3779b1U + static_cast<std::uint32_t>(next.action);
+}
+
+void switch_threads(Thread& self, Thread& next) {
+  runtime.current = &next;
+  if (runtime.own_blocks) {
+    use_thread_block(next.block, runtime.writes_fs_base);
+    self.fiber.switch_to(next.fiber);
+    return;
+  }
+  const int error = *runtime.host_errno;
+  const ExceptionState exceptions = *runtime.host_exceptions;
+  self.fiber.switch_to(next.fiber);
+  *runtime.host_errno = error;
+  *runtime.host_exceptions = exceptions;
+}
+
+[[noreturn]] void end_without_pick() {
+  end_execution(runtime.execution->out_of_steps() ? Ending::kOutOfSteps : Ending::kAbandoned);
+}
+
+constinit ExceptionState host_exception_state{};
+
+}  // namespace
+
+void take_turn(Thread& self) {
+  heddle_running = nullptr;
+  Execution& execution = *runtime.execution;
+  if (runtime.attentive) [[unlikely]] {
+    attend_end_of_step(self);
+  }
+  if (execution.steps() % kStepsPerRelief == 0) [[unlikely]] {
+    relieve_waiters();
+  }
+  if (execution.enabled().empty()) [[unlikely]] {
+    end_lull(execution.steps());
+  }
+  Trap::pulse();
+  const ThreadId next = execution.next(fingerprint_of(execution.pending(self.id)));
+  if (next != self.id) {
+    if (next == kNoThread) end_without_pick();
+    switch_threads(self, thread_numbered(next));
+  }
+  self.reads_left = kReadsBeforeSuspicion;
+  if (runtime.attentive) [[unlikely]] {
+    attend_start_of_step(self);
+  }
+  heddle_running = &self;
+}
+
+void run_threads() {
+  host_exception_state = *runtime.host_exceptions;
+  if (runtime.execution->next(0) == kNoThread) {
+    runtime.ending = runtime.execution->out_of_steps() ? Ending::kOutOfSteps : Ending::kAbandoned;
+    return;
+  }
+  Thread& first = thread_numbered(0);
+  runtime.current = &first;
+  if (runtime.own_blocks) use_thread_block(first.block, runtime.writes_fs_base);
+  runtime.host.switch_to(first.fiber);
+}
+
+void enter_thread(Thread& self, Fiber::Transfer transfer) {
+  Fiber::land(transfer);
+  if (!runtime.own_blocks) {
+    *runtime.host_errno = 0;
+    *runtime.host_exceptions = {};
+  }
+  self.reads_left = kReadsBeforeSuspicion;
+  if (runtime.attentive) attend_start_of_step(self);
+  heddle_running = &self;
+}
+
+void return_to_host() {
+  heddle_running = nullptr;
+  if (runtime.own_blocks) use_thread_block(runtime.host_block, runtime.writes_fs_base);
+  *runtime.host_exceptions = host_exception_state;
+  runtime.current = nullptr;
+}
+
+void end_execution(Ending ending) {
+  Thread& self = *runtime.current;
+  runtime.ending = ending;
+  return_to_host();
+  self.fiber.switch_to(runtime.host);
+  __builtin_unreachable();
+}
+
+void fail(const Incident& incident) {
+  heddle_running = nullptr;
+  Thread& self = *runtime.current;
+  runtime.incident = incident;
+  if (incident.culprit.thread == kNoThread) {
+    runtime.incident.culprit.thread = self.id;
+    runtime.incident.culprit.place = self.finished ? 0 : place_of(self.caller());
+  }
+  if (runtime.conduct.break_at_failure) stop_debugger();
+  end_execution(Ending::kFailed);
+}
+
+void misuse(const char* name, const char* text, const void* object) {
+  fail({.type = Incident::Type::kMisuse, .name = name, .text = text, .address = object});
+}
+
+void unsupported(const char* call) { fail({.type = Incident::Type::kUnsupported, .text = call}); }
+
+void exceed_limit(const char* what) {
+  if (runtime.current == nullptr) throw Inconclusive(std::string("the program exceeds a limit: ") + what);
+  runtime.incident = {.type = Incident::Type::kLimit, .text = what};
+  end_execution(Ending::kFailed);
+}
+
+}  // namespace heddle::detail::native
+
+// heddle's gdb commands put a breakpoint here.
+extern "C" [[gnu::noinline, gnu::visibility("default")]] void heddle_stopped() { asm volatile(""); }
+
+void heddle::detail::native::stop_debugger() { heddle_stopped(); }

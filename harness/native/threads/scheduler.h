@@ -1,0 +1,139 @@
+#pragma once
+
+// Runs the program's threads as fibers. A step is one visible operation and the code up to the next. The
+// thread that ends a step asks the policy itself, and jumps straight to the thread that takes the next.
+
+#include <array>
+#include <cstdint>
+
+#include "harness/core/target.h"
+#include "harness/core/trap.h"
+#include "harness/native/threads/incident.h"
+#include "harness/native/threads/thread.h"
+#include "harness/native/world/modules.h"
+
+namespace heddle::detail::native {
+
+// What the options ask of the runtime.
+struct Conduct {
+  bool timeouts_wait = false;  // A timeout fires, and a sleep ends, only when no thread can run.
+  bool spurious = true;
+  bool check_leaks = false;
+  bool check_exit_status = true;
+  std::uint32_t break_at_step = UINT32_MAX;  // Stop the debugger when this many steps have begun.
+  bool break_at_failure = false;
+};
+
+// libstdc++'s record of a thread's exceptions.
+struct ExceptionState {
+  void* caught;
+  unsigned uncaught;
+};
+
+struct Runtime {
+  Execution* execution = nullptr;
+  Thread* current = nullptr;  // Null while the host runs. Unlike heddle_running it is never hidden.
+  std::uint64_t watched_words = 0;
+  bool attentive = false;  // Each step has extra work: a trace, invariants or a debugger.
+  bool tracing = false;
+  bool careful = false;  // Plain accesses take the slow path in every thread.
+  // The program has thread_local variables, so each thread has a thread block. Otherwise all share the
+  // host's, and only errno and the exception state are switched.
+  bool own_blocks = false;
+  bool writes_fs_base = false;
+  int* host_errno = nullptr;
+  ExceptionState* host_exceptions = nullptr;
+  std::byte* host_block = nullptr;
+  Coverage* coverage = nullptr;
+  Conduct conduct;
+
+  std::uint32_t thread_count = 0;
+  std::uint32_t unfinished = 0;
+  Nanoseconds now = 0;
+  std::uint64_t lull = 0;  // Changes when the program has moved since nothing was last enabled.
+  std::uint32_t lull_step = 0;
+  const void* cut_loop = nullptr;  // A counting loop that was parked or ran on.
+  Ending ending = Ending::kFinished;
+  Incident incident;
+
+  Fiber host;
+  std::array<Thread*, kMaxThreads> threads{};
+  ThreadSet parked;
+  ThreadSet timed;  // Blocked, with a deadline.
+};
+
+extern constinit Runtime runtime;
+
+inline Thread& running() { return *heddle_running; }
+inline Thread& thread_numbered(ThreadId id) { return *runtime.threads[id]; }
+
+inline void update_enabled(Thread& thread) {
+  if ((thread.blocked && !thread.impatient) || thread.spin.parking != Parking::kNone) {
+    runtime.execution->enabled().erase(thread.id);
+  } else {
+    runtime.execution->enabled().insert(thread.id);
+  }
+}
+
+// Announces the thread's next operation.
+inline void intend(Thread& self, const char* verb, Action action, const void* operand, std::uint8_t size = 0,
+                   MemoryOrder order = MemoryOrder::kPlain) {
+  self.verb = verb;
+  self.operand = operand;
+  runtime.execution->pending(self.id) = {operand != nullptr ? object_at(operand) : 0, site_at(self.caller()),
+                                         action, order, size};
+}
+
+// Ends the running step. Returns when the thread has been picked to do what it intends.
+void take_turn(Thread& self);
+
+// For an operation that never blocks and is never part of waiting.
+inline void step(Thread& self, const char* verb, Action action, const void* operand, std::uint8_t size = 0) {
+  self.spin.clear();
+  intend(self, verb, action, operand, size);
+  take_turn(self);
+}
+
+// Whether the thread is to skip its turn; see arrive_in_loop().
+inline bool runs_on(Thread& self, const void* address) {
+  return self.spin.count != 0 && arrive_in_loop(self, address);
+}
+
+inline void note_change(const void* address) {
+  if ((runtime.watched_words & watch_bit(address)) != 0) wake_watchers(address, false);
+}
+
+// The hook of a plain write runs before it, and does not know the value.
+inline void note_coming_change(const void* address) {
+  if ((runtime.watched_words & watch_bit(address)) != 0) wake_watchers(address, true);
+}
+
+// The running step turned out to change nothing.
+inline void performed_read() { runtime.execution->performed().action = Action::kRead; }
+
+inline std::uint32_t choose(Thread& self, Choice choice) {
+  heddle_running = nullptr;
+  const std::uint32_t value = runtime.execution->choose(choice);
+  heddle_running = &self;
+  return value;
+}
+
+// Leaves the host for the first thread. Returns when the execution has ended.
+void run_threads();
+
+// For a new fiber, before anything else.
+void enter_thread(Thread& self, Fiber::Transfer transfer);
+
+// Puts the host's thread block and exception state back, after a fault as well.
+void return_to_host();
+
+void stop_debugger();
+
+[[noreturn]] void end_execution(Ending ending);
+
+// The culprit is the running thread, at its last entry, unless the incident names one.
+[[noreturn]] void fail(const Incident& incident);
+[[noreturn]] void misuse(const char* name, const char* text, const void* object);
+[[noreturn]] void unsupported(const char* call);
+
+}  // namespace heddle::detail::native

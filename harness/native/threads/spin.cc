@@ -1,0 +1,213 @@
+#include "harness/native/threads/spin.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+
+#include "harness/native/threads/scheduler.h"
+
+namespace heddle::detail::native {
+namespace {
+
+// How many operations a counting loop does each time it runs on. After the last it is taken to be endless.
+constexpr std::array<std::uint32_t, 5> kRunOnLengths = {1 << 8, 1 << 13, 1 << 18, 1 << 23, 1 << 27};
+constexpr std::uint8_t kChosenLevels = 3;  // Longer runs wait until nothing else can move.
+constexpr std::uint8_t kShortLevels = 2;
+// A repeating loop may depend on memory that the runtime cannot see, so it gets these before a livelock.
+constexpr std::uint32_t kLastChanceRounds = 1 << 12;
+constexpr std::size_t kLargestSavedStack = 1 << 20;
+
+std::span<Poll> polls_of(SpinLog& log) { return {log.polls.data(), log.count}; }
+
+Poll* find_poll(Thread& self, const void* address) {
+  const void* caller = self.caller();
+  for (Poll& poll : polls_of(self.spin)) {
+    if (poll.caller == caller && poll.address == address && poll.sp == self.sp) return &poll;
+  }
+  return nullptr;
+}
+
+std::span<const Poll> loop_of(const SpinLog& log) { return {log.loop_begin, log.polls.data() + log.count}; }
+
+bool is_unchanged(const Poll& poll) {
+  return poll.size == 0 || load_value(poll.address, poll.size) == poll.value;
+}
+
+void note_repeat(Thread& self, const Poll& poll) {
+  SpinLog& log = self.spin;
+  if (log.loop_begin == nullptr) {
+    log.level = 0;
+    log.tried_in = 0;
+    log.saved.at = nullptr;
+    log.first_writes = self.writes;
+  }
+  if (log.loop_begin == nullptr || &poll < log.loop_begin) {
+    log.loop_begin = &poll;
+    log.anchor = nullptr;
+  }
+  if (log.anchor == nullptr) log.anchor = &*std::ranges::max_element(loop_of(log), {}, &Poll::sp);
+}
+
+// Saving at each power of two finds a cycle of any length, as in Brent's algorithm.
+bool state_repeats(Thread& self, const Poll& poll) {
+  SavedState& saved = self.spin.saved;
+  const auto size = static_cast<std::size_t>(self.stack.top() - self.sp);
+  if (size > kLargestSavedStack) return false;
+  if (saved.at == &poll && saved.registers == self.registers && saved.writes == self.writes &&
+      saved.locks_held == self.locks_held && HEDDLE_REAL(memcmp)(saved.stack.begin(), self.sp, size) == 0) {
+    return true;
+  }
+  if (saved.at == &poll && poll.visits > 4 && !std::has_single_bit(poll.visits)) return false;
+  saved.at = &poll;
+  saved.registers = self.registers;
+  saved.writes = self.writes;
+  saved.locks_held = self.locks_held;
+  saved.stack.clear();
+  HEDDLE_REAL(memcpy)(saved.stack.extend(size), self.sp, size);
+  return false;
+}
+
+// Not while it holds a lock that the loop takes, and at a read rather than at a yield.
+bool is_place_to_park(const Thread& self, const Poll& poll) {
+  return std::ranges::none_of(loop_of(self.spin), [&](const Poll& other) {
+    return other.locks_held < self.locks_held ||
+           (poll.size == 0 && other.size != 0 && other.locks_held == self.locks_held);
+  });
+}
+
+void park(Thread& self, Parking parking) {
+  self.spin.parking = parking;
+  runtime.parked.insert(self.id);
+  for (const Poll& poll : polls_of(self.spin)) {
+    if (poll.size != 0) runtime.watched_words |= watch_bit(poll.address);
+  }
+  update_enabled(self);
+}
+
+void unpark(Thread& thread) {
+  thread.spin.parking = Parking::kNone;
+  runtime.parked.erase(thread.id);
+  if (runtime.parked.empty()) runtime.watched_words = 0;
+  update_enabled(thread);
+}
+
+void run_on(SpinLog& log) { log.free_rounds = kRunOnLengths.at(log.level++); }
+
+bool park_or_run_on(Thread& self) {
+  SpinLog& log = self.spin;
+  runtime.cut_loop = self.caller();
+  const ChoiceKind kind = log.level == 0 ? ChoiceKind::kTimeout : ChoiceKind::kSpurious;
+  if (log.level < kChosenLevels && choose(self, {2, kind}) == 1) {
+    run_on(log);
+    return true;
+  }
+  park(self, Parking::kCounting);
+  return false;
+}
+
+// The parked thread of the lowest level that is not blocked and is accepted.
+template <class Accept>
+Thread* loop_to_resume(Accept accept) {
+  Thread* best = nullptr;
+  for (const ThreadId id : runtime.parked) {
+    Thread& thread = thread_numbered(id);
+    if (thread.blocked || !accept(thread.spin)) continue;
+    if (best == nullptr || thread.spin.level < best->spin.level) best = &thread;
+  }
+  return best;
+}
+
+}  // namespace
+
+bool arrive_in_loop(Thread& self, const void* address) {
+  Poll* poll = find_poll(self, address);
+  if (poll == nullptr) return false;
+  SpinLog& log = self.spin;
+  if (log.free_rounds > 0 && is_unchanged(*poll)) {
+    --log.free_rounds;
+    Trap::pulse();
+    return true;
+  }
+  note_repeat(self, *poll);
+  if (poll == log.anchor && state_repeats(self, *poll)) log.proven = true;
+  ++poll->visits;
+  if ((!log.proven && poll->visits <= kSteppedRounds) || !is_place_to_park(self, *poll)) return false;
+  if (!std::ranges::all_of(loop_of(log), is_unchanged)) {
+    log.clear();
+    return false;
+  }
+  if (!log.proven) return park_or_run_on(self);
+  log.proven = false;
+  log.saved.at = nullptr;
+  park(self, Parking::kRepeating);
+  return false;
+}
+
+void log_poll(Thread& self, const void* address, std::uint8_t size, std::uint64_t value) {
+  SpinLog& log = self.spin;
+  if (const Poll* poll = find_poll(self, address)) {
+    if (poll->value == value) return;
+    log.clear();
+  }
+  if (log.count == log.polls.size()) log.clear();
+  if (log.count == 0) {
+    log.loop_begin = nullptr;
+    log.free_rounds = 0;
+  }
+  log.anchor = nullptr;
+  log.proven = false;
+  log.polls[log.count++] = {self.caller(), self.sp, address, value, 1, self.locks_held, size};
+}
+
+void wake_watchers(const void* address, bool about_to) {
+  const auto is_watched = [&](const Poll& poll) {
+    return poll.size != 0 && number_of(poll.address) / 8 == number_of(address) / 8 &&
+           (about_to || !is_unchanged(poll));
+  };
+  for (std::size_t i = runtime.parked.size(); i-- > 0;) {
+    Thread& thread = thread_numbered(runtime.parked[i]);
+    if (std::ranges::none_of(loop_of(thread.spin), is_watched)) continue;
+    thread.spin.clear();
+    unpark(thread);
+  }
+}
+
+bool resume_short_loop() {
+  Thread* thread = loop_to_resume(
+      [](const SpinLog& log) { return log.parking == Parking::kCounting && log.level < kShortLevels; });
+  if (thread == nullptr) return false;
+  run_on(thread->spin);
+  unpark(*thread);
+  return true;
+}
+
+bool resume_any_loop() {
+  Thread* thread = loop_to_resume([](const SpinLog& log) {
+    return log.parking == Parking::kCounting ? log.level < kRunOnLengths.size()
+                                             : log.tried_in != runtime.lull;
+  });
+  if (thread == nullptr) return false;
+  if (thread->spin.parking == Parking::kCounting) {
+    run_on(thread->spin);
+  } else {
+    thread->spin.free_rounds = kLastChanceRounds;
+    thread->spin.tried_in = runtime.lull;
+  }
+  unpark(*thread);
+  return true;
+}
+
+void resume_counting_loops() {
+  for (std::size_t i = runtime.parked.size(); i-- > 0;) {
+    Thread& thread = thread_numbered(runtime.parked[i]);
+    if (thread.spin.parking != Parking::kCounting) continue;
+    thread.spin.free_rounds = kRunOnLengths[kShortLevels - 1];
+    unpark(thread);
+  }
+}
+
+bool does_work(const Thread& thread) {
+  return thread.spin.parking == Parking::kCounting && thread.writes != thread.spin.first_writes;
+}
+
+}  // namespace heddle::detail::native

@@ -1,0 +1,70 @@
+#pragma once
+
+// What one thread allocates during an execution. Addresses are never reused within it, and blocks lie apart,
+// so a use after free or an overflow can be told from the address alone.
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "harness/native/world/pool.h"
+
+namespace heddle::detail::native {
+
+// Where in the program something happened: a site or, in a traced run, an index into the history.
+using Place = std::uint32_t;
+
+struct Block {
+  std::uintptr_t begin;
+  std::uint32_t size;
+  std::uint32_t touched_begin;  // The offsets between which the shadow has cells.
+  std::uint32_t touched_end;
+  Place allocated_at;
+  Place freed_at;
+  ThreadId freed_by;  // kNoThread while it lives.
+
+  std::uintptr_t end() const { return begin + size; }
+  bool live() const { return freed_by == kNoThread; }
+};
+
+class ThreadHeap {
+ public:
+  void attach(ThreadId thread);
+
+  // Zeroed memory, or null if there is no room. `alignment` is a power of two, and at least 16.
+  void* allocate(std::size_t size, std::size_t alignment, Place place) {
+    if (size >= kSlotBytes || alignment >= kSlotBytes) return nullptr;
+    const std::size_t gap = std::clamp<std::size_t>(size / 4, kLeastGap, kPageBytes);
+    const std::uintptr_t begin = round_up(top_ + gap, alignment);
+    if (begin + size + gap > end_) return nullptr;
+    top_ = begin + size + gap;
+    blocks_.push({begin, static_cast<std::uint32_t>(size), UINT32_MAX, 0, place, 0, kNoThread});
+    return reinterpret_cast<void*>(begin);
+  }
+
+  // The block that holds the address, or else the nearest one. Null only if there is none at all.
+  Block* block_near(std::uintptr_t address) const {
+    if (blocks_.empty()) return nullptr;
+    return address >= blocks_.back().begin ? &blocks_.back() : search(address);
+  }
+
+  std::span<Block> blocks() const { return {blocks_.begin(), blocks_.size()}; }
+
+  void reset() {
+    if (!blocks_.empty()) wipe();
+  }
+
+ private:
+  static constexpr std::size_t kLeastGap = 16;
+
+  Block* search(std::uintptr_t address) const;
+  void wipe();
+
+  std::uintptr_t begin_ = 0;
+  std::uintptr_t top_ = 0;
+  std::uintptr_t end_ = 0;
+  Pool<Block, 1 << 24> blocks_;
+};
+
+}  // namespace heddle::detail::native

@@ -1,0 +1,56 @@
+#pragma once
+
+// The program's stacks and heaps lie at fixed addresses, so a run repeats whatever the program does with its
+// pointers. Each thread number has a slot; nothing one thread allocates moves what another gets.
+
+#include <cstddef>
+#include <cstdint>
+
+#include "scheduler/thread_set.h"
+
+namespace heddle::detail::native {
+
+inline constexpr std::size_t kPageBytes = 4096;
+
+inline constexpr std::uintptr_t kZoneBegin = 0x2000'0000'0000;
+inline constexpr std::size_t kSlotBytes = std::size_t{4} << 30;
+
+// Offsets in a slot. What lies below the stack stays unmapped, as its guard.
+inline constexpr std::size_t kStackOffset = std::size_t{16} << 20;
+inline constexpr std::size_t kStackBytes = std::size_t{8} << 20;
+inline constexpr std::size_t kThreadBlockOffset = kStackOffset + kStackBytes + kPageBytes;
+inline constexpr std::size_t kHeapOffset = std::size_t{128} << 20;
+
+// After the threads' slots comes one for what the program allocates outside executions.
+inline constexpr std::uintptr_t kLastingHeapBegin = kZoneBegin + kMaxThreads * kSlotBytes;
+
+inline std::uintptr_t number_of(const volatile void* address) {
+  return reinterpret_cast<std::uintptr_t>(address);
+}
+
+inline std::byte* slot_of(ThreadId thread) {
+  return reinterpret_cast<std::byte*>(kZoneBegin + thread * kSlotBytes);
+}
+
+inline bool in_thread_slot(std::uintptr_t address) { return address - kZoneBegin < kMaxThreads * kSlotBytes; }
+inline bool in_lasting_heap(std::uintptr_t address) { return address - kLastingHeapBegin < kSlotBytes; }
+inline bool in_zone(std::uintptr_t address) { return address - kZoneBegin < (kMaxThreads + 1) * kSlotBytes; }
+inline ThreadId slot_owner(std::uintptr_t address) { return (address - kZoneBegin) / kSlotBytes; }
+
+inline bool in_thread_heap(std::uintptr_t address) {
+  return in_thread_slot(address) && address % kSlotBytes >= kHeapOffset;
+}
+
+// Rounds up to a multiple of `unit`, which is a power of two.
+constexpr std::size_t round_up(std::size_t value, std::size_t unit) {
+  return (value + unit - 1) & ~(unit - 1);
+}
+
+// Zeroed memory that costs nothing until it is touched: anywhere, or at `address`. Ends the process with a
+// message if there is no address space, since its callers include malloc.
+std::byte* reserve_memory(std::size_t size, std::byte* address = nullptr);
+
+// Gives pages back. They read as zero afterwards.
+void discard_memory(void* begin, std::size_t size);
+
+}  // namespace heddle::detail::native

@@ -1,0 +1,143 @@
+#include "harness/native/world/modules.h"
+
+#include <link.h>
+
+#include <algorithm>
+#include <string_view>
+
+#include "harness/native/machine/thread_block.h"
+
+namespace heddle::detail::native {
+
+constinit Modules modules;
+
+namespace {
+
+constexpr std::string_view kRuntimeLibrary = "libheddle-native.so";
+constexpr std::array<std::string_view, 15> kSystemLibraries = {
+    kRuntimeLibrary, "ld-linux",    "linux-vdso", "libc.so",    "libm.so",
+    "libgcc_s.so",   "libpthread.", "libdl.so",   "libdw.so",   "libelf.so",
+    "libz.so",       "liblzma.so",  "libbz2.so",  "libzstd.so", "libxxhash.so"};
+// Reserved after the executable, so that libraries keep their sites when it changes a little.
+constexpr std::size_t kSiteAlignment = 1 << 20;
+
+// A module's dynamic section.
+class DynamicTags {
+ public:
+  explicit DynamicTags(const dl_phdr_info& object) : base_(object.dlpi_addr) {
+    for (const auto& segment : std::span(object.dlpi_phdr, object.dlpi_phnum)) {
+      if (segment.p_type == PT_DYNAMIC) tags_ = reinterpret_cast<const Elf64_Dyn*>(base_ + segment.p_vaddr);
+    }
+  }
+
+  std::uintptr_t value(Elf64_Sxword tag) const {
+    for (const Elf64_Dyn* entry = tags_; entry != nullptr && entry->d_tag != DT_NULL; ++entry) {
+      if (entry->d_tag == tag) return entry->d_un.d_val;
+    }
+    return 0;
+  }
+
+  // The loader relocates only some of the tags.
+  std::uintptr_t address(Elf64_Sxword tag) const {
+    const std::uintptr_t found = value(tag);
+    return found != 0 && found < base_ ? base_ + found : found;
+  }
+
+  bool needs(std::string_view library) const {
+    const auto* strings = reinterpret_cast<const char*>(address(DT_STRTAB));
+    for (const Elf64_Dyn* entry = tags_; entry != nullptr && entry->d_tag != DT_NULL; ++entry) {
+      if (entry->d_tag == DT_NEEDED && library == strings + entry->d_un.d_val) return true;
+    }
+    return false;
+  }
+
+ private:
+  std::uintptr_t base_;
+  const Elf64_Dyn* tags_ = nullptr;
+};
+
+Role role_named(std::string_view file, const DynamicTags& tags) {
+  if (file.starts_with("libstdc++.so")) return Role::kCxxLibrary;
+  const auto is_file = [&](std::string_view name) { return file.starts_with(name); };
+  if (std::ranges::any_of(kSystemLibraries, is_file)) return Role::kSystem;
+  return tags.needs(kRuntimeLibrary) ? Role::kInstrumented : Role::kLibrary;
+}
+
+void read_segments(const dl_phdr_info& object, const DynamicTags& tags, Module& module) {
+  std::uintptr_t begin = UINTPTR_MAX;
+  std::uintptr_t end = 0;
+  std::uintptr_t data_begin = UINTPTR_MAX;
+  std::uintptr_t loader_end = 0;
+  for (const auto& segment : std::span(object.dlpi_phdr, object.dlpi_phnum)) {
+    const std::uintptr_t at = object.dlpi_addr + segment.p_vaddr;
+    if (segment.p_type == PT_LOAD) {
+      begin = std::min(begin, at);
+      end = std::max(end, at + segment.p_memsz);
+      if ((segment.p_flags & PF_W) != 0) data_begin = std::min(data_begin, at);
+      if ((segment.p_flags & PF_X) != 0) module.code = {at, segment.p_memsz};
+    } else if (segment.p_type == PT_GNU_RELRO) {
+      loader_end = at + segment.p_memsz;
+    } else if (segment.p_type == PT_TLS && object.dlpi_tls_data != nullptr) {
+      module.tls_image = {reinterpret_cast<const std::byte*>(at), segment.p_filesz};
+      module.tls_size = segment.p_memsz;
+      module.tls_offset = static_cast<std::byte*>(object.dlpi_tls_data) - current_thread_block();
+    }
+  }
+  module.image = {begin, end - begin};
+  data_begin = std::max(data_begin, loader_end);
+  // Resetting the table of lazily bound functions would bind each again in every execution.
+  const std::uintptr_t table = tags.address(DT_PLTGOT);
+  const std::uintptr_t table_end = table + (3 + tags.value(DT_PLTRELSZ) / sizeof(Elf64_Rela)) * sizeof(void*);
+  if (table <= data_begin) data_begin = std::max(data_begin, table_end);
+  if (data_begin < end) module.data = {data_begin, end - data_begin};
+}
+
+int add_module(dl_phdr_info* object, std::size_t /*size*/, void* /*data*/) {
+  const std::string_view path = object->dlpi_name;
+  const std::string_view file = path.substr(path.rfind('/') + 1);
+  const DynamicTags tags(*object);
+  Module module;
+  module.role = role_named(file, tags);
+  read_segments(*object, tags, module);
+  if (modules.count == 0) {
+    modules.constructors = {
+        reinterpret_cast<void (*const*)(int, char**, char**)>(tags.address(DT_INIT_ARRAY)),
+        tags.value(DT_INIT_ARRAYSZ) / sizeof(void*)};
+  } else {
+    const Module& last = modules.table[modules.count - 1];
+    module.first_site = round_up(last.first_site + last.image.size, kSiteAlignment);
+  }
+  if (file.starts_with("libc.so")) modules.libc = module.image;
+  if (file.starts_with("ld-linux")) modules.loader = module.image;
+  if (file == kRuntimeLibrary) modules.runtime = module.image;
+  modules.table[modules.count++] = module;
+  return modules.count == modules.table.size() ? 1 : 0;
+}
+
+}  // namespace
+
+void find_modules() {
+  modules.count = 0;
+  dl_iterate_phdr(add_module, nullptr);
+}
+
+const Module* module_at(std::uintptr_t address) {
+  for (const Module& module : modules.all()) {
+    if (module.image.contains(address)) return &module;
+  }
+  return nullptr;
+}
+
+std::uint64_t library_offset(std::uintptr_t address) {
+  const Module* module = module_at(address);
+  return module != nullptr ? module->first_site + (address - module->image.begin) : address;
+}
+
+const void* code_at(std::uint32_t site) {
+  for (const Module& module : modules.all()) {
+    if (site - module.first_site < module.image.size) return module.image.data() + (site - module.first_site);
+  }
+  return nullptr;
+}
+
+}  // namespace heddle::detail::native

@@ -1,0 +1,63 @@
+#include "harness/native/world/resources.h"
+
+#include <dirent.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "harness/native/world/pool.h"
+
+namespace heddle::detail::native {
+namespace {
+
+struct Resource {
+  ResourceKind kind;
+  std::uintptr_t handle;
+  std::size_t size;
+};
+
+constinit Pool<Resource, 1 << 20> held_resources;
+
+Resource* find_resource(ResourceKind kind, std::uintptr_t handle) {
+  return std::ranges::find_if(
+      held_resources, [&](const Resource& held) { return held.kind == kind && held.handle == handle; });
+}
+
+void release(const Resource& resource) {
+  auto* pointer = reinterpret_cast<void*>(resource.handle);
+  switch (resource.kind) {
+    case ResourceKind::kDescriptor:
+      close(static_cast<int>(resource.handle));
+      break;
+    case ResourceKind::kStream:
+      std::fclose(static_cast<FILE*>(pointer));
+      break;
+    case ResourceKind::kFolder:
+      closedir(static_cast<DIR*>(pointer));
+      break;
+    case ResourceKind::kMapping:
+      munmap(pointer, resource.size);
+      break;
+  }
+}
+
+}  // namespace
+
+void hold_resource(ResourceKind kind, std::uintptr_t handle, std::size_t size) {
+  held_resources.push({kind, handle, size});
+}
+
+bool forget_resource(ResourceKind kind, std::uintptr_t handle) {
+  Resource* found = find_resource(kind, handle);
+  if (found == held_resources.end()) return false;
+  held_resources.erase_unordered(found);
+  return true;
+}
+
+void release_resources() {
+  while (!held_resources.empty()) release(held_resources.pop());
+}
+
+}  // namespace heddle::detail::native
