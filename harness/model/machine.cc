@@ -188,15 +188,12 @@ Continuation Machine::continuation(ThreadId component) const {
   return {points_[component], {image.begin(), image.end()}};
 }
 
-void Machine::restore(ThreadId component, const Continuation& continuation) {
-  Slot& slot = slots_[component];
-  slot.fiber.restore(slot.stack, continuation.stack);
-  slot.exceptions = {};
-  slot.heap = 0;
-  slot.unwindable = false;
-  points_[component] = continuation.point;
-  classify(component);
-  failure_.reset();
+ThreadId Machine::stack_holding(std::uintptr_t address) const {
+  for (ThreadId id = 0; id < size(); ++id) {
+    const Stack& stack = slots_[id].stack;
+    if (address - reinterpret_cast<std::uintptr_t>(stack.bottom()) < stack.size()) return id;
+  }
+  return kNoThread;
 }
 
 }  // namespace heddle::detail

@@ -90,7 +90,9 @@ class Machine {
   const std::optional<Failure>& failure() const { return failure_; }
   // Call when Trap::attempt() has returned a fault. Sets failure().
   void recover(const Fault& fault);
-  void ignore_failed_checks() { checks_ignored_ = true; }
+  void ignore_failed_checks() { checks_ignored_ = checks_always_ignored_ = true; }
+  // The same for a while.
+  void overlook_failed_checks(bool overlook) { checks_ignored_ = checks_always_ignored_ || overlook; }
 
   const ModelDefinition& model() const { return model_; }
   ThreadId size() const { return static_cast<ThreadId>(points_.size()); }
@@ -115,7 +117,25 @@ class Machine {
     return slots_[component].fiber.image(slots_[component].stack);
   }
   Continuation continuation(ThreadId component) const;
-  void restore(ThreadId component, const Continuation& continuation);
+  void restore(ThreadId component, const Continuation& continuation) {
+    Slot& slot = slots_[component];
+    slot.fiber.restore(slot.stack, continuation.stack);
+    slot.exceptions = {};
+    slot.heap = 0;
+    slot.unwindable = !continuation.stack.empty();
+    points_[component] = continuation.point;
+    classify(component);
+    failure_.reset();
+  }
+  // Zeroes the unused part of the stack down to `depth` bytes, so that no other run's garbage shows there.
+  void clear_stack_to(ThreadId component, std::size_t depth) {
+    const std::size_t used = stack_image(component).size();
+    if (used < depth) std::memset(slots_[component].stack.top() - depth, 0, depth - used);
+  }
+  // Unwinds the components that own heap memory. Only start() or restore() may follow.
+  void release_heap();
+  // The component in whose stack the address lies, or kNoThread.
+  ThreadId stack_holding(std::uintptr_t address) const;
 
  private:
   friend class heddle::Chooser;
@@ -188,7 +208,6 @@ class Machine {
   static Fiber::Transfer suspend(Component& self);
   Fiber& direct();
   [[noreturn]] void stop_with(Failure failure);
-  void release_heap();
   void require_declared_point(ThreadId component);
   std::uint32_t choose(Choice choice) { return choice.count > 1 ? choices_->choose(choice) : 0; }
 
@@ -219,6 +238,7 @@ class Machine {
   std::optional<Failure> failure_;
   bool heap_counted_ = allocations_are_counted();
   bool checks_ignored_ = false;
+  bool checks_always_ignored_ = false;
 };
 
 }  // namespace heddle::detail

@@ -10,6 +10,12 @@ namespace heddle::detail {
 // Bit i stands for Goals::checks()[i].
 using GoalMask = std::uint64_t;
 
+// What one state, whatever came before it, does to each goal.
+struct GoalStanding {
+  GoalMask triggered = 0;  // And not met.
+  GoalMask met = 0;
+};
+
 // The liveness checks of a model. Each has one form: once triggered, a goal is owed until it is met. A run
 // breaks it by owing it for ever, round a fair cycle or in its last state.
 class Goals {
@@ -24,6 +30,12 @@ class Goals {
 
   const std::vector<const CheckDefinition*>& checks() const { return checks_; }
 
+  GoalStanding standing(const Machine& machine, const Readiness& readiness) const {
+    GoalStanding standing = others_standing(machine);
+    (readiness.ended ? standing.met : standing.triggered) |= termination_;
+    return standing;
+  }
+
   // What is owed in the machine's state, given what was owed in the one before.
   GoalMask owed(GoalMask before, const Machine& machine, const Readiness& readiness) const {
     return (readiness.ended ? 0 : termination_) | (others_ != 0 ? others_owed(before, machine) : 0);
@@ -31,17 +43,22 @@ class Goals {
 
  private:
   [[gnu::noinline]] GoalMask others_owed(GoalMask before, const Machine& machine) const {
-    GoalMask now = 0;
-    for (GoalMask rest = others_; rest != 0; rest &= rest - 1) {
-      const ThreadId i = lowest_in(rest);
-      now |= GoalMask{owes(*checks_[i], (before >> i & 1) != 0, machine)} << i;
-    }
-    return now;
+    const GoalStanding now = others_standing(machine);
+    return (before & others_ & ~now.met) | now.triggered;
   }
 
-  static bool owes(const CheckDefinition& goal, bool owed_before, const Machine& machine) {
-    if (goal.predicate.test(machine.state(), machine.control())) return false;
-    return owed_before || !goal.trigger.test || goal.trigger.test(machine.state(), machine.control());
+  GoalStanding others_standing(const Machine& machine) const {
+    GoalStanding standing;
+    for (GoalMask rest = others_; rest != 0; rest &= rest - 1) {
+      const ThreadId i = lowest_in(rest);
+      const CheckDefinition& goal = *checks_[i];
+      if (goal.predicate.test(machine.state(), machine.control())) {
+        standing.met |= GoalMask{1} << i;
+      } else if (!goal.trigger.test || goal.trigger.test(machine.state(), machine.control())) {
+        standing.triggered |= GoalMask{1} << i;
+      }
+    }
+    return standing;
   }
 
   std::vector<const CheckDefinition*> checks_;

@@ -29,6 +29,11 @@ class SafetyMonitors {
   // Assertions and invariants, and in a last state the postcondition or deadlock.
   void check_state(const Machine& machine, const Readiness& readiness) {
     if (machine.asserting() != 0) check_assertions(machine);
+    check_predicates(machine, readiness);
+  }
+  // Its two halves.
+  void check_assertions(const Machine& machine);
+  void check_predicates(const Machine& machine, const Readiness& readiness) {
     if (!invariants_.empty()) check_all(invariants_, machine);
     if (readiness.runnable == 0) check_end(machine, readiness.ended);
   }
@@ -42,7 +47,6 @@ class SafetyMonitors {
   using Checks = std::vector<const CheckDefinition*>;
 
   void check_all(const Checks& checks, const Machine& machine);
-  void check_assertions(const Machine& machine);
   void check_end(const Machine& machine, bool ended);
   Violation& report(const CheckDefinition& check);
 

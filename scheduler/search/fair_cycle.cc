@@ -4,6 +4,8 @@
 #include <bit>
 #include <span>
 
+#include "scheduler/search/strong_components.h"
+
 namespace heddle::detail {
 namespace {
 
@@ -24,6 +26,7 @@ std::optional<EdgePath> path_to_edge(const StepGraph& graph, std::uint32_t from,
   States queue{from};
   for (std::size_t head = 0; head < queue.size(); ++head) {
     const std::uint32_t state = queue[head];
+    graph.tick();
     for (std::uint32_t index = graph.first_edge[state]; index < graph.first_edge[state + 1]; ++index) {
       const StepGraph::Edge& edge = graph.edges[index];
       if (!usable(edge)) continue;
@@ -47,78 +50,33 @@ std::optional<EdgePath> path_to_edge(const StepGraph& graph, std::uint32_t from,
 class FairComponentSearch {
  public:
   FairComponentSearch(const StepGraph& graph, FairnessClass fairness)
-      : graph_(graph), fairness_(fairness), order_(graph.size(), kFinished) {}
+      : graph_(graph), fairness_(fairness), splitter_(graph) {}
 
   // The fair component with the lowest state, or nothing.
   States run(const std::vector<bool>& allowed) {
-    States& all = regions_.emplace_back();
-    for (std::uint32_t state = 0; state < graph_.size(); ++state) {
-      if (allowed[state]) all.push_back(state);
-    }
+    regions_.push_back(members_of(allowed));
     while (!regions_.empty()) {
       const States region = std::move(regions_.back());
       regions_.pop_back();
-      for (const std::uint32_t state : region) order_[state] = kUnvisited;
-      for (const std::uint32_t state : region) {
-        if (order_[state] == kUnvisited) split_from(state);
-      }
+      splitter_.split(region, [&](ComponentSplitter::States component) { judge(component); });
     }
     return best_;
   }
 
  private:
-  static constexpr std::uint32_t kFinished = kUnvisited - 1;
-
-  struct Frame {
-    std::uint32_t state;
-    std::uint32_t next_edge;
-    std::uint32_t lowest;
-  };
-
-  // Tarjan's algorithm, with a state's place on the stack as its number.
-  void split_from(std::uint32_t root) {
-    visit(root);
-    while (!frames_.empty()) {
-      Frame& frame = frames_.back();
-      if (frame.next_edge < graph_.first_edge[frame.state + 1]) {
-        const std::uint32_t to = graph_.edges[frame.next_edge++].to;
-        if (order_[to] == kUnvisited) {
-          visit(to);
-        } else {
-          frame.lowest = std::min(frame.lowest, order_[to]);
-        }
-        continue;
-      }
-      const Frame done = frame;
-      frames_.pop_back();
-      if (done.lowest == order_[done.state]) {
-        judge(done.lowest);
-      } else {
-        frames_.back().lowest = std::min(frames_.back().lowest, done.lowest);
-      }
-    }
-  }
-
-  void visit(std::uint32_t state) {
-    order_[state] = static_cast<std::uint32_t>(stack_.size());
-    stack_.push_back(state);
-    frames_.push_back({state, graph_.first_edge[state], order_[state]});
-  }
-
-  // The component is the stack from `base` up.
-  void judge(std::uint32_t base) {
-    const std::span<const std::uint32_t> component = std::span(stack_).subspan(base);
+  void judge(std::span<const std::uint32_t> component) {
     CycleSummary summary;
+    bool has_exit = false;
     for (const std::uint32_t state : component) {
       summary.add_state(graph_.enabled[state], graph_.unguarded[state]);
-      for (std::uint32_t index = graph_.first_edge[state]; index < graph_.first_edge[state + 1]; ++index) {
-        const StepGraph::Edge& edge = graph_.edges[index];
-        if (order_[edge.to] >= base && order_[edge.to] < kFinished) summary.moved |= edge.movers();
+      for (const StepGraph::Edge& edge : graph_.edges_from(state)) {
+        const bool stays = splitter_.inside(edge.to);
+        summary.moved |= stays ? edge.movers() : 0;
+        has_exit |= !stays;
       }
     }
-    if (summary.moved != 0) judge_cyclic(component, summary.starved(fairness_));
-    for (const std::uint32_t state : component) order_[state] = kFinished;
-    stack_.resize(base);
+    if (summary.moved == 0 || (has_exit && fairness_ == FairnessClass::kProbabilityOne)) return;
+    judge_cyclic(component, summary.starved(fairness_));
   }
 
   void judge_cyclic(std::span<const std::uint32_t> component, ThreadMask starved) {
@@ -137,9 +95,7 @@ class FairComponentSearch {
 
   const StepGraph& graph_;
   FairnessClass fairness_;
-  States order_;
-  States stack_;
-  std::vector<Frame> frames_;
+  ComponentSplitter splitter_;
   std::vector<States> regions_;
   States best_;  // Its lowest state first.
 };
