@@ -14,3 +14,7 @@ target_link_libraries(heddle_main PUBLIC heddle)
 # Merging neighbouring loads into a vector stalls on the narrow stores that a step has just made.
 set_source_files_properties(model/machine.cc model/model_target.cc PROPERTIES COMPILE_OPTIONS
                                                                              -fno-tree-slp-vectorize)
+
+include(${PROJECT_SOURCE_DIR}/cmake/EmbedPage.cmake)
+heddle_embed_page(${CMAKE_CURRENT_SOURCE_DIR}/report/page ${CMAKE_CURRENT_BINARY_DIR}/generated)
+set_source_files_properties(report/html.cc PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR}/generated)

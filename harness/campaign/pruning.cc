@@ -1,0 +1,70 @@
+#include "harness/campaign/pruning.h"
+
+#include <algorithm>
+#include <cstdio>
+#include <numeric>
+
+#include "harness/drivers/plan_fuzzer.h"
+
+namespace heddle::detail {
+namespace {
+
+// Notes each input's features apart from all others'.
+class CoverageSurvey final : public PlanFuzzer {
+ public:
+  using PlanFuzzer::PlanFuzzer;
+
+  bool test(std::span<const std::uint8_t> input) override {
+    const bool failed = run(input) == Ending::kFailed;
+    inputs.push_back({{coverage_.fresh().begin(), coverage_.fresh().end()}, input.size(), !failed});
+    coverage_.forget();
+    return true;
+  }
+
+  std::vector<CoveringInput> inputs;
+};
+
+}  // namespace
+
+std::vector<std::size_t> redundant_inputs(const std::vector<CoveringInput>& inputs) {
+  std::vector<std::uint32_t> holders;
+  for (const CoveringInput& input : inputs) {
+    for (const std::uint32_t feature : input.features) {
+      if (feature >= holders.size()) holders.resize(feature + 1);
+      ++holders[feature];
+    }
+  }
+  std::vector<std::size_t> order(inputs.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](std::size_t left, std::size_t right) {
+    return std::pair(inputs[left].features.size(), inputs[right].bytes) <
+           std::pair(inputs[right].features.size(), inputs[left].bytes);
+  });
+  std::vector<std::size_t> redundant;
+  for (const std::size_t index : order) {
+    const std::vector<std::uint32_t>& features = inputs[index].features;
+    const auto is_shared = [&](std::uint32_t feature) { return holders[feature] > 1; };
+    if (!inputs[index].removable || !std::all_of(features.begin(), features.end(), is_shared)) continue;
+    for (const std::uint32_t feature : features) --holders[feature];
+    redundant.push_back(index);
+  }
+  return redundant;
+}
+
+std::uint64_t prune_corpus(Target& target, const Options& options, const Store& store,
+                           const std::function<bool()>& spent) {
+  const std::vector<CorpusFile> files =
+      Corpus({store.folders().front()}).read_new([&](const std::string& path) {
+        return store.is_prunable(path);
+      });
+  Tally tally;
+  Search search(target, options, tally);
+  CoverageSurvey survey(search);
+  for (std::size_t i = 0; i < files.size() && !spent(); ++i) survey.test(bytes_of(files[i].contents));
+  std::uint64_t removed = 0;
+  for (const std::size_t index : redundant_inputs(survey.inputs))
+    removed += std::remove(files[index].path.c_str()) == 0 ? 1 : 0;
+  return removed;
+}
+
+}  // namespace heddle::detail

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace heddle::detail {
+
+inline constexpr unsigned kMostShards = 100'000;
+
+// One of several campaigns that divide the targets among them.
+struct Shard {
+  unsigned index = 1;  // From 1.
+  unsigned count = 1;
+
+  // The targets are dealt out in turn. If there are too few, each shard gets one, and some share theirs.
+  std::vector<std::string> select(const std::vector<std::string>& targets) const;
+  // Of the shards that share a target only the first prunes its corpus, or each might remove the inputs that
+  // another relies on.
+  bool prunes(std::size_t targets) const { return index <= targets; }
+};
+
+// "2/8". Throws UsageError.
+Shard parse_shard(const std::string& text);
+
+}  // namespace heddle::detail

@@ -1,0 +1,35 @@
+#include "harness/campaign/time_share.h"
+
+#include <algorithm>
+
+namespace heddle::detail {
+
+// The first round takes at most a quarter of the budget.
+TimeShare::TimeShare(std::size_t targets, unsigned jobs, Seconds budget)
+    : accounts_(targets),
+      shortest_(std::clamp(budget * jobs / (4.0 * static_cast<double>(targets)), Seconds(0.02), Seconds(10))),
+      longest_(std::clamp(budget / 8, shortest_, Seconds(600))) {}
+
+std::optional<TimeShare::Slice> TimeShare::grant(const std::function<bool(std::size_t)>& is_eligible) {
+  const auto served = [&](std::size_t target) { return accounts_[target].spent / accounts_[target].weight; };
+  std::optional<std::size_t> neediest;
+  for (std::size_t target = 0; target < accounts_.size(); ++target) {
+    if (is_eligible(target) && (!neediest || served(target) < served(*neediest))) neediest = target;
+  }
+  if (!neediest) return std::nullopt;
+  // Each slice starts by running the corpus, so slices grow as that does.
+  Account& account = accounts_[*neediest];
+  const Seconds length = std::clamp(account.spent / 2, shortest_, longest_);
+  account.spent += length;
+  return Slice{*neediest, length};
+}
+
+void TimeShare::settle(const Slice& slice, Seconds used, Yield yield) {
+  Account& account = accounts_[slice.target];
+  account.spent += used - slice.length;
+  account.weight = yield == Yield::kFruitful ? kHeaviest
+                   : yield == Yield::kBarren ? std::max(account.weight / 2, 1.0)
+                                             : 1;
+}
+
+}  // namespace heddle::detail

@@ -1,0 +1,18 @@
+#pragma once
+
+// What --junit, --markdown and --html write, for the outcome of any command.
+
+#include <string>
+#include <vector>
+
+#include "harness/core/outcome.h"
+
+namespace heddle::detail {
+
+std::string render_junit(const Outcome& outcome);
+std::string render_markdown(const Outcome& outcome);
+
+// A source file with a relative name is looked for below each of `source_roots`.
+std::string render_html(const Outcome& outcome, const std::vector<std::string>& source_roots);
+
+}  // namespace heddle::detail

@@ -1,0 +1,73 @@
+#include <fmt/core.h>
+
+#include "harness/core/text.h"
+#include "harness/report/documents.h"
+#include "harness/report/markup.h"
+#include "harness/report/summary.h"
+#include "harness/report/text_report.h"
+
+namespace heddle::detail {
+namespace {
+
+std::string junit_attribute(const std::string& text) { return markup_text(printable(text)); }
+
+std::string junit_problem(std::string_view element, std::string_view type, const std::string& message,
+                          const std::string& text) {
+  return fmt::format("      <{0} type=\"{1}\" message=\"{2}\">{3}</{0}>\n", element, type,
+                     junit_attribute(message), markup_text(text));
+}
+
+std::string junit_case(const std::string& name, double seconds, const std::string& contents) {
+  return fmt::format("    <testcase classname=\"heddle\" name=\"{}\" time=\"{:.3f}\">\n{}    </testcase>\n",
+                     junit_attribute(name), seconds, contents);
+}
+
+// Most readers show one <failure> of a case, so it holds the reports of all causes.
+std::string junit_contents(const TargetSummary& target) {
+  std::string reports;
+  for (const Cause& cause : target.causes) reports += render_finding(cause.smallest, {}) + "\n";
+  const std::string notes = join(target.notes, "\n");
+  switch (target.standing()) {
+    case Standing::kFailed:
+      if (target.causes.empty()) return junit_problem("failure", "failed", "failed", notes);
+      return junit_problem("failure", name_of(target.causes.front().smallest.failure.kind),
+                           target.causes.front().smallest.failure.message, reports + notes);
+    case Standing::kDidNotFail:
+      return junit_problem("failure", name_of(Standing::kDidNotFail), "it is meant to fail, and did not",
+                           counted(target.executions, "execution"));
+    case Standing::kInconclusive:
+      return junit_problem("error", name_of(Standing::kInconclusive),
+                           target.notes.empty() ? "" : target.notes.front(), notes);
+    default:
+      return fmt::format("      <system-out>{}\n{}</system-out>\n", counted(target.executions, "execution"),
+                         markup_text(reports + notes));
+  }
+}
+
+}  // namespace
+
+std::string render_junit(const Outcome& outcome) {
+  const Summary summary = summary_of(outcome);
+  std::string cases;
+  std::size_t failures = 0;
+  std::size_t errors = 0;
+  for (const TargetSummary& target : summary.targets) {
+    cases += junit_case(target.name, target.seconds, junit_contents(target));
+    failures += target.standing() == Standing::kFailed || target.standing() == Standing::kDidNotFail ? 1 : 0;
+    errors += target.standing() == Standing::kInconclusive ? 1 : 0;
+  }
+  const std::size_t whole = summary.doubts.empty() ? 0 : 1;
+  if (whole != 0) {
+    cases += junit_case("(campaign)", 0,
+                        junit_problem("error", name_of(Standing::kInconclusive), summary.doubts.front(),
+                                      join(summary.doubts, "\n")));
+  }
+  return fmt::format(
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+      "<testsuites {0}>\n  <testsuite {0} skipped=\"0\">\n{1}  </testsuite>\n</testsuites>\n",
+      fmt::format(R"(name="heddle" tests="{}" failures="{}" errors="{}" time="{:.3f}")",
+                  summary.targets.size() + whole, failures, errors + whole, summary.seconds),
+      cases);
+}
+
+}  // namespace heddle::detail
