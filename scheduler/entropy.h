@@ -14,7 +14,11 @@ class Entropy {
   explicit Entropy(std::uint64_t seed = 0) { reseed(seed); }
 
   void reseed(std::uint64_t seed) { state_ = mix(seed, kStride); }
-  void feed(std::span<const std::uint8_t> bytes) { bytes_ = bytes; }
+  void feed(std::span<const std::uint8_t> bytes, std::span<const std::uint8_t> data = {}) {
+    bytes_ = bytes;
+    data_ = data;
+    data_drawn_ = 0;
+  }
 
   // From the generator alone.
   std::uint64_t word() {
@@ -32,6 +36,19 @@ class Entropy {
 
   bool one_in(std::uint32_t count) { return below(count) == count - 1; }
 
+  // One of `items`, which is not empty.
+  template <class Items>
+  auto& among(Items& items) {
+    return items[below(static_cast<std::uint32_t>(items.size()))];
+  }
+
+  // Test input has bytes of its own, so that it stays as it is when the schedule changes.
+  std::uint32_t datum(std::uint32_t count) {
+    const std::size_t index = data_drawn_++;
+    return index < data_.size() ? data_[index] % count : below(count);
+  }
+  std::size_t data_drawn() const { return data_drawn_; }
+
  private:
   static constexpr std::uint64_t kStride = 0x9e3779b97f4a7c15ULL;
 
@@ -46,6 +63,8 @@ class Entropy {
 
   std::uint64_t state_ = 0;
   std::span<const std::uint8_t> bytes_;
+  std::span<const std::uint8_t> data_;
+  std::size_t data_drawn_ = 0;
 };
 
 }  // namespace heddle::detail

@@ -15,10 +15,12 @@ constexpr std::size_t kSpareDecisions = 1 << 16;
 Execution::Execution(std::uint32_t max_steps)
     : max_steps_(max_steps),
       capacity_(kDecisionsPerStep * max_steps + kSpareDecisions),
-      storage_(std::calloc(capacity_ + max_steps + 1, sizeof(Decision))) {
+      storage_(
+          std::calloc(max_steps * sizeof(Operation) + (capacity_ + max_steps + 1) * sizeof(Decision), 1)) {
   if (!storage_) throw std::bad_alloc();
-  decisions_ = static_cast<Decision*>(storage_.get());
-  fingerprints_ = static_cast<std::uint32_t*>(storage_.get()) + capacity_;
+  operations_ = static_cast<Operation*>(storage_.get());
+  decisions_ = reinterpret_cast<Decision*>(operations_ + max_steps);
+  fingerprints_ = reinterpret_cast<std::uint32_t*>(decisions_ + capacity_);
 }
 
 void Execution::Free::operator()(void* memory) const { std::free(memory); }

@@ -12,8 +12,8 @@ namespace heddle::detail {
 inline constexpr std::uint32_t kMaxSteps = 10'000'000;
 
 // The program's side of the seam. A target keeps the offer up to date and asks for each decision here.
-// Only the decisions are recorded, in storage that is reserved up front, so that a failure can be saved
-// without running it again.
+// Only decisions and operations are recorded, in storage that is reserved up front, so that a failure can be
+// saved without running it again.
 class Execution {
  public:
   explicit Execution(std::uint32_t max_steps);
@@ -21,7 +21,7 @@ class Execution {
   void begin(Policy& policy) { begin(policy, max_steps_); }
   void begin(Policy& policy, std::uint32_t step_limit) {
     policy_ = &policy;
-    step_limit_ = step_limit < max_steps_ ? step_limit : max_steps_;
+    offer_.step_limit = step_limit < max_steps_ ? step_limit : max_steps_;
     recorded_ = 0;
     offer_.step = offer_.thread_count = 0;
     offer_.previous = kNoThread;
@@ -51,6 +51,7 @@ class Execution {
     const ThreadId thread = policy_->pick(offer_);
     if (thread == kNoThread) return thread;
     decisions_[recorded_++] = Decision::run(thread);
+    operations_[offer_.step] = offer_.performed;
     offer_.previous = thread;
     offer_.performed = offer_.pending[thread];
     ++offer_.step;
@@ -68,13 +69,24 @@ class Execution {
     return value;
   }
 
-  bool out_of_steps() const { return offer_.step >= step_limit_ || recorded_ == capacity_; }
+  bool out_of_steps() const { return offer_.step >= offer_.step_limit || recorded_ == capacity_; }
   std::uint32_t steps() const { return offer_.step; }
   std::uint32_t max_steps() const { return max_steps_; }
   const Offer& offer() const { return offer_; }
   std::span<const Decision> decisions() const { return {decisions_, recorded_}; }
   // Element i was taken after i steps.
   std::span<const std::uint32_t> fingerprints() const { return {fingerprints_, offer_.step + 1}; }
+
+  // Calls `visit(steps taken before, thread, operation)` for each step taken.
+  template <class Visit>
+  void for_each_step(Visit visit) const {
+    std::uint32_t step = 0;
+    for (const Decision decision : decisions()) {
+      if (!decision.is_step()) continue;
+      visit(step, decision.value(), step + 1 < offer_.step ? operations_[step + 1] : offer_.performed);
+      ++step;
+    }
+  }
 
  private:
   struct Free {
@@ -83,12 +95,12 @@ class Execution {
 
   Policy* policy_ = nullptr;
   std::uint32_t max_steps_;
-  std::uint32_t step_limit_ = 0;
   std::size_t capacity_;
   std::size_t recorded_ = 0;
   std::unique_ptr<void, Free> storage_;
   Decision* decisions_;
   std::uint32_t* fingerprints_;
+  Operation* operations_;  // Element i is what the i-th step did, counting from 1.
   Offer offer_;
 };
 

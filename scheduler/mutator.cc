@@ -6,10 +6,11 @@
 namespace heddle::detail {
 namespace {
 
-constexpr std::size_t kMostPhases = 24;
+constexpr std::size_t kMostPhases = 48;
 constexpr std::size_t kMostDraws = 64;
 
-// Leaves the first `steps` steps as they are, and nothing after them.
+}  // namespace
+
 void truncate_plan(Plan& plan, std::uint32_t steps) {
   std::size_t decisions = 0;
   for (; decisions < plan.script.size() && steps > 0; ++decisions)
@@ -25,24 +26,69 @@ void truncate_plan(Plan& plan, std::uint32_t steps) {
   plan.phases.resize(kept);
 }
 
-void change_draw(Plan& plan, Entropy& entropy) {
-  const std::size_t at =
-      entropy.below(static_cast<std::uint32_t>(std::min(plan.draws.size() + 1, kMostDraws)));
-  plan.draws.resize(std::max(plan.draws.size(), at + 1));
-  plan.draws[at] = static_cast<std::uint8_t>(entropy.word());
+void Mutator::mutate(Plan& plan, std::uint32_t steps) {
+  if (planner_.data_size() > 0 && entropy_.one_in(2)) {
+    edit_data(plan);
+    if (!entropy_.one_in(4)) return;
+  }
+  if (entropy_.one_in(32)) return edit_draw(plan);
+  if (plan.phases.back().policy == PolicyKind::kReadsFrom && entropy_.one_in(2))
+    return edit_constraints(plan.phases.back());
+  branch(plan, steps);
 }
 
-}  // namespace
-
-void mutate(Plan& plan, const Portfolio& portfolio, std::uint32_t typical_steps, Entropy& entropy) {
-  const std::uint32_t kind = entropy.below(16);
-  if (kind == 0) return change_draw(plan, entropy);
-  if (kind < 6) {
-    plan.clear();
+void Mutator::cross(Plan& plan, const Plan& other, std::uint32_t steps) {
+  Phase& last = plan.phases.back();
+  const Phase& others_last = other.phases.back();
+  if (other.data != plan.data && entropy_.one_in(2)) {
+    plan.data = other.data;
+  } else if (last.policy == PolicyKind::kReadsFrom && others_last.policy == PolicyKind::kReadsFrom) {
+    for (std::size_t i = 0; i < last.guide.constraints.size(); ++i) {
+      if (entropy_.one_in(2)) last.guide.constraints[i] = others_last.guide.constraints[i];
+    }
   } else {
-    truncate_plan(plan, entropy.below(typical_steps + 1));
+    truncate_plan(plan, entropy_.below(steps + 1));
+    plan.phases.push_back(others_last);
   }
-  plan.phases.push_back(portfolio.draw_phase(entropy));
+}
+
+// What made the run rare may have come a little before the step that showed it, or long before.
+void Mutator::branch(Plan& plan, std::uint32_t steps) {
+  const std::uint32_t reach = entropy_.one_in(4) ? steps + 1 : std::min(1U << entropy_.below(4), steps + 1);
+  truncate_plan(plan, steps - entropy_.below(reach));
+  plan.phases.push_back(planner_.draw_phase(entropy_));
+}
+
+// Inserts, replaces, deletes or negates one.
+void Mutator::edit_constraints(Phase& phase) {
+  using enum Constraint::Kind;
+  Constraint& constraint = entropy_.among(phase.guide.constraints);
+  if (constraint.kind == kUnused || entropy_.one_in(2)) {
+    constraint = planner_.profile().draw_constraint(entropy_);
+  } else if (entropy_.one_in(2)) {
+    constraint = {};
+  } else {
+    constraint.kind = constraint.kind == kSees ? kMisses : kSees;
+  }
+  if (entropy_.one_in(2)) phase.seed = static_cast<std::uint32_t>(entropy_.word());
+}
+
+// A test draws values at fixed offsets, so half of the edits are sure to leave the other bytes in place.
+void Mutator::edit_data(Plan& plan) {
+  while (plan.data.size() < planner_.data_size())
+    plan.data.push_back(static_cast<std::uint8_t>(entropy_.word()));
+  if (entropy_.one_in(2)) {
+    entropy_.among(plan.data) = static_cast<std::uint8_t>(entropy_.word());
+  } else {
+    plan.data.resize(mutate_bytes_(plan.data.data(), plan.data.size(), plan.data.size()));
+  }
+}
+
+void Mutator::edit_draw(Plan& plan) {
+  const std::size_t at =
+      entropy_.below(static_cast<std::uint32_t>(std::min(plan.draws.size() + 1, kMostDraws)));
+  plan.draws.resize(std::max(plan.draws.size(), at + 1));
+  plan.draws[at] = static_cast<std::uint8_t>(entropy_.word());
 }
 
 }  // namespace heddle::detail

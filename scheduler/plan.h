@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "scheduler/guide.h"
 #include "scheduler/schedule.h"
 
 namespace heddle::detail {
@@ -18,6 +19,11 @@ enum class PolicyKind : std::uint8_t {
   kAptOlderog,
   kBurst,
   kLockstep,
+  kPct,
+  kPos,
+  kCohort,
+  kSelectiveWalk,
+  kReadsFrom,
 };
 
 // By PolicyKind.
@@ -29,6 +35,7 @@ struct Phase {
   std::uint8_t knob = 0;
   std::uint16_t steps = 0;  // 0: to the end.
   std::uint32_t seed = 0;
+  Guide guide{};
 
   friend bool operator==(const Phase&, const Phase&) = default;
 };
@@ -38,12 +45,14 @@ struct Phase {
 struct Plan {
   Schedule script;  // Followed first, as far as it fits.
   std::vector<Phase> phases;
-  std::vector<std::uint8_t> draws;  // The policies' first draws, before their seeds take over.
+  std::vector<std::uint8_t> draws;   // The policies' first draws, before their seeds take over.
+  std::vector<std::uint8_t> data{};  // The first bytes of the input that the test draws.
 
   void clear() {
     script.clear();
     phases.clear();
     draws.clear();
+    data.clear();
   }
 
   friend bool operator==(const Plan&, const Plan&) = default;

@@ -16,6 +16,7 @@ struct ThreadOrigin {
 // All that a policy may know of an execution.
 struct Offer {
   std::uint32_t step = 0;          // Steps taken so far.
+  std::uint32_t step_limit = 0;    // The execution is cut off there.
   std::uint32_t thread_count = 0;  // Threads created so far, ended ones included.
   ThreadId previous = kNoThread;   // Who took the last step.
   Operation performed;             // What that step turned out to do.

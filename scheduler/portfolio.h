@@ -16,12 +16,12 @@ class Portfolio final : private Policy {
   // `only` takes the place of every policy that a plan names.
   explicit Portfolio(std::optional<PolicyKind> only);
 
-  // A phase from the default mix.
-  Phase draw_phase(Entropy& entropy) const;
   PolicyKind first_policy(const Plan& plan) const { return only_.value_or(plan.phases.front().policy); }
 
   // Good for one execution. The plan must outlive it.
   Policy& policy_for(const Plan& plan);
+  // Bytes of test input that the last execution drew.
+  std::size_t data_drawn() const { return entropy_.data_drawn(); }
 
  private:
   void begin() override;
@@ -36,6 +36,7 @@ class Portfolio final : private Policy {
   std::vector<std::unique_ptr<DrawingPolicy>> policies_;  // By PolicyKind.
   const Plan* plan_ = nullptr;
   std::optional<Replay> script_;
+  Phase tail_{.policy = PolicyKind::kStronglyFair, .knob = 3};
   std::size_t next_phase_ = 0;
   std::uint32_t steps_left_ = 0;
   Policy* current_ = nullptr;

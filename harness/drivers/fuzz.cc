@@ -1,6 +1,7 @@
 #include "harness/drivers/fuzz.h"
 
 #include <algorithm>
+#include <array>
 #include <deque>
 
 #include "harness/core/log.h"
@@ -30,21 +31,34 @@ class JobFuzzer final : public PlanFuzzer {
 
   bool test(std::span<const std::uint8_t> input) override {
     if (job_.spent()) return false;
+    // libFuzzer starts with inputs of its own, the same for every seed. It only needs one to show something.
+    if (!mutating_) {
+      raise_counters(std::array{0U});
+      return true;
+    }
     if (Progress::now() >= next_reading_) read_corpus();
     const Ending ending = run(input);
     if (ending != Ending::kFailed && !coverage_.fresh().empty() && !testing_seed_) corpus_.add(input);
-    coverage_.keep();
+    keep(input);
     job_.tally.features.set(coverage_.total());
     return ending != Ending::kFailed || on_failure_(search_);
   }
 
   // Seeds reach libFuzzer as mutations, which keeps it away from the folders.
   std::size_t mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) override {
+    mutating_ = true;
     testing_seed_ = !seeds_.empty();
     if (!testing_seed_) return PlanFuzzer::mutate(buffer, size, seed);
     size = seeds_.front().contents.copy(reinterpret_cast<char*>(buffer.data()), buffer.size());
     seeds_.pop_front();
     return size > 0 ? size : PlanFuzzer::mutate(buffer, size, seed);
+  }
+
+  std::size_t cross(std::span<std::uint8_t> buffer, std::size_t size, std::span<const std::uint8_t> other,
+                    std::uint32_t seed) override {
+    if (!seeds_.empty()) return mutate(buffer, size, seed);
+    testing_seed_ = false;
+    return PlanFuzzer::cross(buffer, size, other, seed);
   }
 
  private:
@@ -58,6 +72,7 @@ class JobFuzzer final : public PlanFuzzer {
   const std::function<bool(Search&)>& on_failure_;
   std::deque<CorpusFile> seeds_;
   std::chrono::nanoseconds next_reading_{};
+  bool mutating_ = false;
   bool testing_seed_ = false;
 };
 

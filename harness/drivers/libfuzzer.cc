@@ -3,12 +3,14 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <csetjmp>
 #include <cstdlib>
 #include <exception>
 
 extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const std::uint8_t*, std::size_t));
+extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, std::size_t max_size);
 extern "C" [[gnu::weak]] void __sanitizer_set_report_fd(void* descriptor);
 
 namespace heddle::detail {
@@ -65,6 +67,10 @@ void raise_counters(std::span<const std::uint32_t> features) {
     counters[feature % kCounters] = kCounterRanges[feature / kCounters % 8];
 }
 
+std::size_t mutate_bytes(std::uint8_t* bytes, std::size_t size, std::size_t capacity) {
+  return LLVMFuzzerMutate(bytes, size, capacity);
+}
+
 void run_libfuzzer(std::vector<std::string> arguments, FuzzClient& client, FuzzerOutput output) {
   set_fuzz_client(client);
   if (output == FuzzerOutput::kHidden) {
@@ -86,4 +92,12 @@ void run_libfuzzer(std::vector<std::string> arguments, FuzzClient& client, Fuzze
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size, std::size_t max_size,
                                                unsigned seed) {
   return heddle::detail::fuzzer_link.client->mutate({data, max_size}, size, seed);
+}
+
+extern "C" std::size_t LLVMFuzzerCustomCrossOver(const std::uint8_t* data, std::size_t size,
+                                                 const std::uint8_t* other, std::size_t other_size,
+                                                 std::uint8_t* out, std::size_t max_size, unsigned seed) {
+  size = std::min(size, max_size);
+  std::copy_n(data, size, out);
+  return heddle::detail::fuzzer_link.client->cross({out, max_size}, size, {other, other_size}, seed);
 }

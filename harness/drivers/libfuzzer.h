@@ -17,6 +17,11 @@ class FuzzClient {
   virtual bool test(std::span<const std::uint8_t> input) = 0;
   // The first `size` bytes of `buffer` are an input. Returns the new size.
   virtual std::size_t mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) = 0;
+  // As mutate(), with a second input to take from.
+  virtual std::size_t cross(std::span<std::uint8_t> buffer, std::size_t size,
+                            std::span<const std::uint8_t> /*other*/, std::uint32_t seed) {
+    return mutate(buffer, size, seed);
+  }
 };
 
 // Makes `client` the one that libFuzzer's custom mutator calls.
@@ -24,6 +29,9 @@ void set_fuzz_client(FuzzClient& client);
 
 // Shows features to libFuzzer, during FuzzClient::test().
 void raise_counters(std::span<const std::uint32_t> features);
+
+// libFuzzer's own mutations of bytes, during FuzzClient::mutate(). Returns the new size.
+std::size_t mutate_bytes(std::uint8_t* bytes, std::size_t size, std::size_t capacity);
 
 enum class FuzzerOutput : std::uint8_t { kShown, kHidden };
 

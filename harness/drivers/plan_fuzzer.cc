@@ -4,6 +4,12 @@
 #include "scheduler/mutator.h"
 
 namespace heddle::detail {
+namespace {
+
+// At first nearly everything is new, and says little of what is rare.
+constexpr std::uint64_t kOpeningDraws = 16;
+
+}  // namespace
 
 std::optional<SavedSchedule> PlanFuzzer::read(std::span<const std::uint8_t> input) {
   const bool may_be_text = !input.empty() && input.front() >= '\t';
@@ -28,10 +34,36 @@ Ending PlanFuzzer::run(std::span<const std::uint8_t> input) {
   return ending;
 }
 
+void PlanFuzzer::keep(std::span<const std::uint8_t> input) {
+  frontier_.add(input, coverage_);
+  coverage_.keep();
+}
+
+std::size_t PlanFuzzer::draw(std::span<std::uint8_t> buffer, Entropy& entropy) {
+  search_.planner().draw_plan(plan_, entropy);
+  return encode(plan_, buffer);
+}
+
 std::size_t PlanFuzzer::mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) {
   Entropy entropy(seed);
+  if (++mutations_ <= kOpeningDraws || entropy.one_in(3)) return draw(buffer, entropy);
+  Frontier::Lead lead{buffer.first(std::min(size, buffer.size())),
+                      entropy.below(search_.typical_steps() + 1)};
+  if (!frontier_.empty() && !entropy.one_in(4)) lead = frontier_.next(coverage_);
+  read(lead.input);
+  Mutator(search_.planner(), entropy, mutate_bytes).mutate(plan_, lead.steps);
+  return encode(plan_, buffer);
+}
+
+// libFuzzer asks for this as often as for a mutation, and it pays less often.
+std::size_t PlanFuzzer::cross(std::span<std::uint8_t> buffer, std::size_t size,
+                              std::span<const std::uint8_t> other, std::uint32_t seed) {
+  Entropy entropy(~seed);
+  if (mutations_ <= kOpeningDraws || !entropy.one_in(8)) return mutate(buffer, size, seed);
+  read(other);
+  std::swap(plan_, other_);
   read(buffer.first(std::min(size, buffer.size())));
-  detail::mutate(plan_, search_.portfolio(), search_.typical_steps(), entropy);
+  Mutator(search_.planner(), entropy, mutate_bytes).cross(plan_, other_, search_.typical_steps());
   return encode(plan_, buffer);
 }
 

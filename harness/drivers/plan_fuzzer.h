@@ -2,6 +2,7 @@
 
 #include "harness/drivers/libfuzzer.h"
 #include "harness/drivers/search.h"
+#include "scheduler/frontier.h"
 
 namespace heddle::detail {
 
@@ -13,10 +14,17 @@ class PlanFuzzer : public FuzzClient {
   explicit PlanFuzzer(Search& search) : search_(search) {}
 
   std::size_t mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) override;
+  std::size_t cross(std::span<std::uint8_t> buffer, std::size_t size, std::span<const std::uint8_t> other,
+                    std::uint32_t seed) override;
 
  protected:
   // Runs raw bytes, or the text of a saved schedule, and raises the counters of its fresh features.
   Ending run(std::span<const std::uint8_t> input);
+
+  // Keeps the fresh features of the input that has just run, so that mutations go on from them.
+  void keep(std::span<const std::uint8_t> input);
+  // Writes an input that owes nothing to the corpus, and returns its size.
+  std::size_t draw(std::span<std::uint8_t> buffer, Entropy& entropy);
 
   Search& search_;
   Coverage coverage_;
@@ -26,6 +34,9 @@ class PlanFuzzer : public FuzzClient {
   std::optional<SavedSchedule> read(std::span<const std::uint8_t> input);
 
   Plan plan_;
+  Plan other_;
+  Frontier frontier_;
+  std::uint64_t mutations_ = 0;
 };
 
 }  // namespace heddle::detail

@@ -11,7 +11,7 @@ std::string sample_job(Job& job) {
   Entropy entropy(job.options.seed);
   Plan plan;
   while (!job.spent()) {
-    plan.phases.assign(1, search.portfolio().draw_phase(entropy));
+    search.planner().draw_plan(plan, entropy);
     if (search.run(plan) == Ending::kFailed) return search.save_failure();
   }
   return {};

@@ -15,6 +15,8 @@ constexpr std::uint64_t kRunsPerCycleSearch = 4;
 // A run that only revisits its states may still be counting in a local, so some are left to go on. Those
 // that then run out of steps may take this share of all steps.
 constexpr std::uint64_t kStepsPerWastedStep = 8;
+// The first runs are the likeliest to fail, so none of them is spent on a repeat.
+constexpr std::uint64_t kRunsBeforeRepeat = 32;
 
 }  // namespace
 
@@ -33,9 +35,14 @@ Search::Search(Target& target, const Options& options, Tally& tally, bool self_c
       tally_(tally),
       self_contained_(self_contained),
       reads_priorities_(target.info().reads_priorities),
+      native_(target.info().native),
       trap_(options.step_timeout),
       execution_(options.max_steps.value_or(target.info().default_max_steps)),
-      portfolio_(policy_named(options.scheduler)) {
+      portfolio_(policy_named(options.scheduler)),
+      // A bound that reads z is checked in Apt-Olderog runs alone.
+      planner_(policy_named(options.scheduler),
+               reads_priorities_ ? std::optional(PolicyKind::kAptOlderog) : std::nullopt),
+      next_repeat_(std::min(kRunsBeforeRepeat, options.runs.value_or(kRunsBeforeRepeat + 1) - 1)) {
   Trap::set_last_words([this] {
     const Failure death{.kind = FailureKind::kCrash, .name = "sanitizer"};
     const SavedSchedule saved = schedule_of(target_, options_, execution_.decisions(), &death, priorities_);
@@ -74,6 +81,7 @@ Ending Search::run(Policy& policy, const RunRequest& request) {
   const std::uint64_t revision = target_.revision();
   tally_.executions.add();
   execution_.begin(policy);
+  if (request.coverage != nullptr) request.coverage->follow(execution_.offer().step);
   const Ending ending = target_.run(execution_, request);
   tally_.steps.add(execution_.steps());
   if (ending == Ending::kFailed) return ending;
@@ -82,14 +90,24 @@ Ending Search::run(Policy& policy, const RunRequest& request) {
     tally_.out_of_steps.add();
     wasted_steps_ += execution_.steps();
   }
-  // A pass means little for a nondeterministic target, so ever more rarely a run is made twice.
-  const std::uint64_t done = tally_.executions.get();
-  if (done >= next_repeat_ && done < options_.runs.value_or(done + 1) && revision == target_.revision()) {
-    next_repeat_ *= 2;
-    tally_.executions.add();
-    require_repeatable(target_, execution_, ending, priorities_, "");
-  }
+  learn_from_run(request.coverage);
+  if (revision == target_.revision()) repeat_now_and_then(ending);
   return ending;
+}
+
+void Search::learn_from_run(Coverage* coverage) {
+  planner_.observe(execution_, portfolio_.data_drawn());
+  // A model's own features, its states and switches, already say all that its opaque steps could.
+  if (coverage != nullptr && native_) order_features_.add(execution_, *coverage);
+}
+
+// A pass means little for a nondeterministic target, so ever more rarely a run is made twice.
+void Search::repeat_now_and_then(Ending ending) {
+  const std::uint64_t done = tally_.executions.get();
+  if (done < next_repeat_ || done >= options_.runs.value_or(done + 1)) return;
+  next_repeat_ = 2 * done;
+  tally_.executions.add();
+  require_repeatable(target_, execution_, ending, priorities_, "");
 }
 
 SavedSchedule Search::failing_schedule() const {

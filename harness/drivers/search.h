@@ -8,6 +8,8 @@
 #include "harness/core/target.h"
 #include "harness/core/trap.h"
 #include "harness/drivers/schedule_file.h"
+#include "scheduler/order_features.h"
+#include "scheduler/planner.h"
 #include "scheduler/portfolio.h"
 
 namespace heddle::detail {
@@ -50,11 +52,13 @@ class Search {
 
   Target& target() { return target_; }
   const Execution& execution() const { return execution_; }
-  const Portfolio& portfolio() const { return portfolio_; }
+  Planner& planner() { return planner_; }
   std::uint32_t typical_steps() const;
 
  private:
   Ending run(Policy& policy, const RunRequest& request);
+  void learn_from_run(Coverage* coverage);
+  void repeat_now_and_then(Ending ending);
   bool seeks_cycle(std::uint64_t number) const;
 
   Target& target_;
@@ -62,12 +66,15 @@ class Search {
   Tally& tally_;
   bool self_contained_;
   bool reads_priorities_;
+  bool native_;
   Trap trap_;
   Execution execution_;
   Portfolio portfolio_;
+  Planner planner_;
+  OrderFeatures order_features_;
   bool priorities_ = false;
   std::uint64_t wasted_steps_ = 0;
-  std::uint64_t next_repeat_ = 8;
+  std::uint64_t next_repeat_;
 };
 
 // Throws UsageError for an unknown name. Empty: the default mix.

@@ -1,24 +1,31 @@
 #pragma once
 
 #include "scheduler/entropy.h"
+#include "scheduler/guide.h"
 #include "scheduler/policy.h"
 
 namespace heddle::detail {
 
-// The base of the policies that draw from the fuzzer's bytes. They differ in pick() alone.
+// The base of the policies that draw from the fuzzer's bytes.
 class DrawingPolicy : public Policy {
  public:
   explicit DrawingPolicy(Entropy& entropy) : entropy_(entropy) {}
 
-  // The policy's one parameter, for the executions that begin from now on. Every value is legal.
-  void tune(std::uint8_t knob) { knob_ = knob; }
+  // For the executions that begin from now on. Every value is legal. The guide must outlive them.
+  void tune(std::uint8_t knob, const Guide& guide = kNoGuide) {
+    knob_ = knob;
+    guide_ = &guide;
+  }
 
   void begin() override {}
 
   std::uint32_t choose(Choice choice) override {
     // Left at even odds, these would crowd out the runs in which the program makes progress.
     if (choice.kind == ChoiceKind::kSpurious) return entropy_.one_in(8) ? 1 : 0;
-    return entropy_.below(choice.count);
+    // A large z := ? mostly makes the run longer, so its range is itself drawn.
+    if (choice.kind == ChoiceKind::kNatural && entropy_.one_in(2))
+      choice.count = 1 + entropy_.below(choice.count);
+    return choice.kind == ChoiceKind::kData ? entropy_.datum(choice.count) : entropy_.below(choice.count);
   }
 
  protected:
@@ -26,6 +33,7 @@ class DrawingPolicy : public Policy {
 
   Entropy& entropy_;
   std::uint8_t knob_ = 0;
+  const Guide* guide_ = &kNoGuide;
 };
 
 }  // namespace heddle::detail

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "scheduler/policies/ranking_policy.h"
+
+namespace heddle::detail {
+
+// Partial order sampling. Each pending operation has a random rank, which is drawn again when a step
+// conflicts with it. So one operation can wait out any number of unrelated steps. What a model's step
+// conflicts with is unknown, and there an operation keeps its rank until it runs.
+class Pos final : public RankingPolicy<Pos> {
+ public:
+  using RankingPolicy::RankingPolicy;
+
+  void after_step(const Offer& offer) { rerank_rivals(offer); }
+  Rank rank(const Offer& /*offer*/, ThreadId /*thread*/) { return {entropy_.word()}; }
+};
+
+}  // namespace heddle::detail
