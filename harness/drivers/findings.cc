@@ -31,15 +31,6 @@ std::string cpp_literal(std::string_view text) {
   return '"' + out + '"';
 }
 
-std::string replay_command(const std::string& target, const std::string& path) {
-  if (program_name().empty())
-    return fmt::format("heddle::replay({}, {{{}}})", cpp_literal(target), cpp_literal(path));
-  const bool names_target = target_names().size() > 1 && !target.starts_with('-');
-  return fmt::format("{} replay {}{}", shell_word(program_name()),
-                     names_target ? shell_word(target) + " " : "",
-                     shell_word(path.starts_with('-') ? "./" + path : path));
-}
-
 [[noreturn]] void report_nondeterminism(const Target& target, std::size_t step, const std::string& saved_as) {
   throw Inconclusive(
       fmt::format("{} is nondeterministic: two runs of one schedule first differ {}. Something that Heddle "
@@ -62,6 +53,15 @@ std::string check_name_of(const Finding& finding) {
 }  // namespace
 
 void set_program_name(std::string name) { program_name() = std::move(name); }
+
+std::string replay_command(const std::string& target, const std::string& path) {
+  if (program_name().empty())
+    return fmt::format("heddle::replay({}, {{{}}})", cpp_literal(target), cpp_literal(path));
+  const bool names_target = target_names().size() > 1 && !target.starts_with('-');
+  return fmt::format("{} replay {}{}", shell_word(program_name()),
+                     names_target ? shell_word(target) + " " : "",
+                     shell_word(path.starts_with('-') ? "./" + path : path));
+}
 
 SavedSchedule schedule_of(const Target& target, const Options& options, std::span<const Decision> decisions,
                           const Failure* failure, bool priorities) {

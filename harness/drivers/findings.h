@@ -13,6 +13,7 @@ namespace heddle::detail {
 
 // How the commands in reports start. While it is empty, they are calls of heddle::replay().
 void set_program_name(std::string name);
+std::string replay_command(const std::string& target, const std::string& path);
 
 // A run of `target`, which was made with `options`, as a file holds it. `failure` may be null.
 SavedSchedule schedule_of(const Target& target, const Options& options, std::span<const Decision> decisions,

@@ -1,11 +1,17 @@
 #include "harness/model/naming.h"
 
+#include <cctype>
+
 namespace heddle::detail {
 
 std::string point_name(const Point& point) { return point.wait == Wait::kDone ? "X" : point.label.text(); }
 
 std::string step_action(const Move& move) {
-  return move.name.empty() ? move.label.text() + move.alternative.text() : move.name.text();
+  if (!move.name.empty()) return move.name.text();
+  const std::string alternative = move.alternative.text();
+  const bool is_word =
+      !alternative.empty() && std::isalnum(static_cast<unsigned char>(alternative.front())) != 0;
+  return move.label.text() + (is_word ? "/" : "") + alternative;
 }
 
 std::string step_name(const ModelDefinition& model, const Move& move) {

@@ -11,7 +11,7 @@ namespace heddle::detail {
 // Its label, or "X" for the end.
 std::string point_name(const Point& point);
 
-// What the step did, within its component: "C=", or the name that it was given.
+// What the step did, within its component: "C=", "pick/high", or the name that it was given.
 std::string step_action(const Move& move);
 
 // "0.C=", or the name that it was given.

@@ -42,7 +42,8 @@ std::string render_finding(const Finding& finding, const ReportStyle& style) {
   if (!failure.where.file.empty()) out += "  (" + printable(describe(failure.where)) + ")";
   out += "\n";
   for (const std::string& detail : failure.details) out += printable(detail) + "\n";
-  out += "\n" + render_interleaving(finding.trace, failure, style) + "\n";
+  const std::string interleaving = render_interleaving(finding.trace, failure, style);
+  if (!interleaving.empty()) out += "\n" + interleaving + "\n";
   out += render_program_output(finding.trace.output, style);
   if (!finding.input.empty())
     out += "Saved:  " + printable(finding.input) + "\nReplay: " + finding.command + "\n";

@@ -1,0 +1,1 @@
+heddle_unit_tests(LIBRARIES heddle_targets DEPENDS heddle_cli)

@@ -1,0 +1,1 @@
+heddle_unit_tests(DEPENDS heddle_cli)
