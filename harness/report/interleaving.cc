@@ -15,6 +15,7 @@ namespace {
 constexpr std::size_t kPageWidth = 116;
 constexpr std::size_t kGutter = 8;
 constexpr std::size_t kColumnGap = 3;
+constexpr std::size_t kFewColumns = 3;
 constexpr std::size_t kMostColumns = 5;
 constexpr std::size_t kMostValuesShown = 40;
 
@@ -106,6 +107,11 @@ class InterleavingTable {
     for (const Row& row : rows_) {
       if (row.kind == Row::Kind::kStep) widths_[trace_.steps[row.first].thread] = 0;
     }
+    // Where a component that never moved rests is worth a column, if there is room.
+    for (ThreadId thread = 0;
+         trace_.final_points.size() <= kFewColumns && thread < trace_.final_points.size(); ++thread) {
+      widths_[thread] = 0;
+    }
     shared_column_ = widths_.size() > kMostColumns;
     const std::size_t columns = shared_column_ ? 1 : std::max<std::size_t>(widths_.size(), 1);
     widest_ = (kPageWidth - kGutter) / columns - kColumnGap;
@@ -123,7 +129,10 @@ class InterleavingTable {
   }
 
   std::string thread_name(ThreadId thread) const {
-    return thread < trace_.threads.size() ? printable(trace_.threads[thread]) : std::to_string(thread);
+    const std::string name =
+        thread < trace_.threads.size() ? printable(trace_.threads[thread]) : std::to_string(thread);
+    // A bare number would read as a step's.
+    return parse_integer<int>(name) ? (trace_.show_lines ? "thread " : "component ") + name : name;
   }
 
   std::vector<std::string> cell(const TraceStep& step) const {

@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds into build/ and runs the tests. Arguments go to CMake.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/packages.sh build test
+[[ -e build/CMakeCache.txt ]] || export CMAKE_GENERATOR=Ninja
+cmake -S . -B build -DHEDDLE_BUILD_TESTS=ON "$@"
+cmake --build build --parallel "$(nproc)"
+# The system tests need root, Slurm or Chromium; .ci/run runs them.
+ctest --test-dir build --parallel "$(nproc)" --output-on-failure --label-exclude system
