@@ -6,8 +6,8 @@ declare -A groups=(
   [build]="g++ cmake ninja-build libboost-context-dev libspdlog-dev libfmt-dev libcli11-dev nlohmann-json3-dev
            libxxhash-dev libdw-dev libclang-rt-14-dev"
   [test]="libgtest-dev libgmock-dev clang-14 clang-19 libclang-rt-19-dev libboost-thread-dev libconcurrentqueue-dev
-          libreaderwriterqueue-dev libxml2-utils graphviz gdb make git"
-  [ci]="ccache clang-format clang-tidy shellcheck"
+          libreaderwriterqueue-dev libxml2-utils jq graphviz gdb make git"
+  [ci]="ccache clang-format clang-tidy shellcheck chromium slurm-wlm munge tidy dpkg-dev file zip unzip clang"
   [benchmark]="spin"
 )
 

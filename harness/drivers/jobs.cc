@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <sstream>
 
 #include "harness/core/children.h"
 #include "harness/core/files.h"
@@ -21,7 +22,7 @@ enum class JobEnd : std::uint8_t { kLost, kNothing, kFailure, kInconclusive, kBa
 struct alignas(64) JobSlot {
   Tally tally;
   JobEnd end = JobEnd::kLost;
-  std::array<char, 8192> text{};  // A path or a message.
+  std::array<char, 8192> text{};  // A path, a message, or the target's caveats, a line each.
 
   void finish(JobEnd how, std::string_view what) {
     what.copy(text.data(), text.size() - 1);
@@ -86,7 +87,8 @@ class JobGroup {
     };
     try {
       const std::string path = body(job);
-      slot.finish(path.empty() ? JobEnd::kNothing : JobEnd::kFailure, path);
+      if (!path.empty()) return slot.finish(JobEnd::kFailure, path);
+      slot.finish(JobEnd::kNothing, join(target_.info().caveats, "\n"));
     } catch (const UsageError& error) {
       slot.finish(JobEnd::kBadInput, error.what());
     } catch (const std::exception& error) {
@@ -116,10 +118,14 @@ class JobGroup {
                                 features() > 0 ? ", " + counted(features(), "feature") : ""));
   }
 
+  static void add_note(Outcome& outcome, const std::string& note) {
+    if (std::find(outcome.notes.begin(), outcome.notes.end(), note) == outcome.notes.end())
+      outcome.notes.push_back(note);
+  }
+
   static void add_doubt(Outcome& outcome, const std::string& why) {
     if (outcome.verdict == Verdict::kPassed) outcome.verdict = Verdict::kInconclusive;
-    if (std::find(outcome.notes.begin(), outcome.notes.end(), why) == outcome.notes.end())
-      outcome.notes.push_back(why);
+    add_note(outcome, why);
   }
 
   void add_failure(Outcome& outcome, const std::string& path) {
@@ -150,7 +156,11 @@ class JobGroup {
     if (const std::uint64_t count = total(&Tally::repeating)) {
       outcome.notes.push_back(counted(count, "execution") + " only revisited states, and were cut short.");
     }
-    outcome.notes.insert(outcome.notes.end(), info.caveats.begin(), info.caveats.end());
+    // A target adds to its caveats as it runs, and it ran in the jobs.
+    for (const JobSlot& slot : slots_.all()) {
+      std::istringstream caveats(slot.text.data());
+      for (std::string caveat; std::getline(caveats, caveat);) add_note(outcome, caveat);
+    }
     outcome.notes.emplace_back("Other schedules may still fail; 'explore' tries them all.");
   }
 

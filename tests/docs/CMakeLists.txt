@@ -1,1 +1,1 @@
-heddle_unit_tests()
+heddle_unit_tests(LIBRARIES heddle_targets)
