@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <csignal>
 
-#include "harness/campaign/crew.h"
+#include "harness/campaign/staff.h"
 #include "harness/core/files.h"
 #include "harness/core/interrupt.h"
 #include "harness/core/log.h"
@@ -42,7 +42,7 @@ class Campaign {
   Summary run(bool prunes) {
     keep_busy([&] { return next_search(); });
     const bool interrupted = InterruptScope::requested();
-    if (options_.time) pruning_end_ = std::max<Seconds>(*options_.time, crew_.elapsed() + kLeastPruningTime);
+    if (options_.time) pruning_end_ = std::max<Seconds>(*options_.time, staff_.elapsed() + kLeastPruningTime);
     if (prunes) keep_busy([&] { return next_pruning(); });
     return summarize(interrupted);
   }
@@ -61,12 +61,12 @@ class Campaign {
 
   void keep_busy(const std::function<std::optional<Shift>()>& next) {
     while (true) {
-      if (InterruptScope::requested()) crew_.dismiss();
+      if (InterruptScope::requested()) staff_.dismiss();
       std::optional<Shift> shift;
-      while (!InterruptScope::requested() && crew_.size() < options_.jobs && (shift = next()))
-        crew_.start(std::move(*shift));
-      if (crew_.size() == 0) return;
-      if (const std::optional<ShiftEnd> end = crew_.wait()) account_for(*end);
+      while (!InterruptScope::requested() && staff_.size() < options_.jobs && (shift = next()))
+        staff_.start(std::move(*shift));
+      if (staff_.size() == 0) return;
+      if (const std::optional<ShiftEnd> end = staff_.wait()) account_for(*end);
       if (progress_.due()) show_progress();
     }
   }
@@ -87,7 +87,7 @@ class Campaign {
       return unlimited_shift(Task::kReplay, target);
     }
     const Seconds left =
-        options_.time ? Seconds(*options_.time) * (1 - kPruningShare) - crew_.elapsed() : Seconds::max();
+        options_.time ? Seconds(*options_.time) * (1 - kPruningShare) - staff_.elapsed() : Seconds::max();
     if (left <= Seconds()) return std::nullopt;
     const std::optional<TimeShare::Slice> slice = share_.grant([&](std::size_t target) {
       return !needs_[target].replaying && !ledgers_[target].is_stopped() &&
@@ -112,7 +112,7 @@ class Campaign {
 
   std::optional<Shift> next_pruning() {
     while (next_to_prune_ < ledgers_.size() && ledgers_[next_to_prune_].is_stopped()) ++next_to_prune_;
-    const Seconds left = pruning_end_ ? *pruning_end_ - crew_.elapsed() : Seconds::max();
+    const Seconds left = pruning_end_ ? *pruning_end_ - staff_.elapsed() : Seconds::max();
     if (next_to_prune_ == ledgers_.size() || left <= Seconds()) return std::nullopt;
     Shift shift = unlimited_shift(Task::kPrune, next_to_prune_++);
     if (pruning_end_) shift.options.time = in_milliseconds(left);
@@ -155,7 +155,7 @@ class Campaign {
   }
 
   void show_progress() {
-    std::uint64_t executions = crew_.executions();
+    std::uint64_t executions = staff_.executions();
     std::uint64_t features = 0;
     std::size_t failed = 0;
     std::size_t as_meant = 0;
@@ -165,7 +165,7 @@ class Campaign {
       if (ledger.has_failed()) ++(ledger.so_far().meant_to_fail ? as_meant : failed);
     }
     progress_.show(fmt::format(
-        "campaign: {:.0f}s{}, {}, {}, {} of {} failed{}", crew_.elapsed().count(),
+        "campaign: {:.0f}s{}, {}, {}, {} of {} failed{}", staff_.elapsed().count(),
         options_.time ? fmt::format(" of {:.0f}s", Seconds(*options_.time).count()) : "",
         counted(executions, "execution"), counted(features, "feature"), failed,
         counted(ledgers_.size(), "target"), as_meant > 0 ? fmt::format(", and {} as meant", as_meant) : ""));
@@ -183,7 +183,7 @@ class Campaign {
   }
 
   Summary summarize(bool interrupted) {
-    Summary summary{.seconds = crew_.elapsed().count(),
+    Summary summary{.seconds = staff_.elapsed().count(),
                     .seed = options_.seed,
                     .jobs = options_.jobs,
                     .shard_count = shard_.count,
@@ -204,7 +204,7 @@ class Campaign {
   std::vector<Ledger> ledgers_;
   std::vector<Needs> needs_;
   TimeShare share_;
-  Crew crew_{ledgers_};
+  Staff staff_{ledgers_};
   Progress progress_;
   std::uint64_t slices_ = 0;
   std::size_t next_to_prune_ = 0;

@@ -1,4 +1,4 @@
-#include "harness/campaign/crew.h"
+#include "harness/campaign/staff.h"
 
 #include <fmt/core.h>
 #include <sys/wait.h>
@@ -15,7 +15,7 @@
 namespace heddle::detail {
 namespace {
 
-constexpr std::chrono::milliseconds kCrewPoll{50};
+constexpr std::chrono::milliseconds kStaffPoll{50};
 
 // Minimising takes up to ten seconds, and an endless step is run twice.
 Seconds longest_silence(const Options& options) { return Seconds(60) + 4 * options.step_timeout; }
@@ -28,17 +28,17 @@ bool was_killed_from_outside(int status) {
 
 }  // namespace
 
-Crew::Crew(std::vector<Ledger>& ledgers) : ledgers_(ledgers), began_(Progress::now()) {}
+Staff::Staff(std::vector<Ledger>& ledgers) : ledgers_(ledgers), began_(Progress::now()) {}
 
-Seconds Crew::elapsed() const { return Progress::now() - began_; }
+Seconds Staff::elapsed() const { return Progress::now() - began_; }
 
-std::uint64_t Crew::executions() const {
+std::uint64_t Staff::executions() const {
   std::uint64_t sum = 0;
   for (const Worker& worker : workers_) sum += worker.tally[0].executions.get();
   return sum;
 }
 
-void Crew::start(Shift shift) {
+void Staff::start(Shift shift) {
   const Ledger& ledger = ledgers_[shift.target];
   Worker& worker = workers_.emplace_back(Worker{.shift = std::move(shift),
                                                 .number = started_++,
@@ -50,7 +50,7 @@ void Crew::start(Shift shift) {
                          kVerbs.at(static_cast<std::size_t>(worker.shift.task)), printable(ledger.name())));
 }
 
-void Crew::run_in_child(Worker& worker) {
+void Staff::run_in_child(Worker& worker) {
   const Options& options = worker.shift.options;
   const Ledger& ledger = ledgers_[worker.shift.target];
   Tally& tally = worker.tally[0];
@@ -67,11 +67,11 @@ void Crew::run_in_child(Worker& worker) {
           worker.mailbox);
 }
 
-std::optional<ShiftEnd> Crew::wait() {
+std::optional<ShiftEnd> Staff::wait() {
   const Seconds before = elapsed();
-  const std::optional<Children::Exit> exit = children_.wait_for(kCrewPoll);
+  const std::optional<Children::Exit> exit = children_.wait_for(kStaffPoll);
   // Time in which the whole campaign was suspended is not held against a worker.
-  const Seconds waited = std::min<Seconds>(elapsed() - before, kCrewPoll);
+  const Seconds waited = std::min<Seconds>(elapsed() - before, kStaffPoll);
   std::optional<ShiftEnd> end;
   for (auto worker = workers_.begin(); worker != workers_.end();) {
     look_in_on(*worker);
@@ -85,7 +85,7 @@ std::optional<ShiftEnd> Crew::wait() {
   return end;
 }
 
-void Crew::look_in_on(Worker& worker) {
+void Staff::look_in_on(Worker& worker) {
   Ledger& ledger = ledgers_[worker.shift.target];
   for (const Letter& letter : worker.mailbox.collect()) {
     ledger.read(letter, elapsed().count());
@@ -94,7 +94,7 @@ void Crew::look_in_on(Worker& worker) {
   ledger.note_features(worker.tally[0].features.get(), elapsed().count());
 }
 
-void Crew::watch_for_stall(Worker& worker, Seconds waited) {
+void Staff::watch_for_stall(Worker& worker, Seconds waited) {
   const std::uint64_t heartbeats = worker.heartbeats[0].get();
   const bool is_silent = std::exchange(worker.heartbeats_seen, heartbeats) == heartbeats;
   worker.silence = is_silent ? worker.silence + waited : Seconds();
@@ -103,7 +103,7 @@ void Crew::watch_for_stall(Worker& worker, Seconds waited) {
   kill(worker.process, SIGKILL);
 }
 
-ShiftEnd Crew::end_of(Worker& worker, int status) {
+ShiftEnd Staff::end_of(Worker& worker, int status) {
   Ledger& ledger = ledgers_[worker.shift.target];
   // Ctrl-C reaches every worker, and loses none.
   const bool signalled = worker.last_letter == Letter::Kind::kSignalled;

@@ -34,9 +34,9 @@ struct ShiftEnd {
 };
 
 // A campaign's worker processes. It passes on to the ledgers what they find.
-class Crew {
+class Staff {
  public:
-  explicit Crew(std::vector<Ledger>& ledgers);
+  explicit Staff(std::vector<Ledger>& ledgers);
 
   void start(Shift shift);
   // Waits a moment, or until a worker ends.
