@@ -47,6 +47,26 @@ class Fiber {
   // Suspends this fiber, which is running, and resumes `next`.
   void switch_to(Fiber& next) { land(leave_for(next)); }
 
+  // The same for fibers that all switch in one function. jump_fcontext ends in a jump, so calling it puts the
+  // processor's return predictions out by one; here it is entered by a jump too.
+  void switch_evenly_to(Fiber& next) {
+#if defined(__x86_64__) && !defined(HEDDLE_ASAN)
+    void* target = next.context_;
+    void* self = this;
+    Transfer transfer;
+    asm volatile(
+        "leaq -128(%%rsp), %%rsp\nleaq 1f(%%rip), %%rax\npushq %%rax\njmp jump_fcontext@PLT\n"
+        "1: leaq 128(%%rsp), %%rsp"
+        : "=a"(transfer.fctx), "=d"(transfer.data), "+D"(target), "+S"(self)
+        :
+        : "rcx", "r8", "r9", "r10", "r11", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7",
+          "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15", "cc", "memory");
+    land(transfer);
+#else
+    switch_to(next);
+#endif
+  }
+
   // The two halves of switch_to(). A function that ends in `return leave_for(next)` and leaves land() to its
   // caller saves a mispredicted return.
   Transfer leave_for(Fiber& next) {

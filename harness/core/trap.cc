@@ -187,6 +187,8 @@ Trap::~Trap() {
   if (--trap_state.depth == 0) TrapHandlers::uninstall();
 }
 
+void Trap::catch_exit() { std::atexit(TrapHandlers::on_exit); }
+
 Fault Trap::last_fault() { return trap_state.fault; }
 
 void Trap::set_fault_hook(FaultHook hook) { trap_state.hook = hook; }

@@ -41,6 +41,9 @@ class Trap {
   // Tells the watchdog that a step has ended.
   static void pulse() { pulses_ = pulses_ + 1; }
 
+  // Lets the trap see exit() before any handler that has been registered since it was made.
+  static void catch_exit();
+
   // Runs first in the signal handler, with the ucontext_t, before anything thread-local is touched. It may
   // prepare for the jump, or leave the handler in a way of its own.
   using FaultHook = void (*)(const Fault& fault, void* context);

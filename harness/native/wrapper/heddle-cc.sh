@@ -58,5 +58,5 @@ else
     -fno-builtin-memset -fno-builtin-memcmp -fno-builtin-strcpy -mstringop-strategy=libcall "$@"
 fi
 
-exec "$compiler" -O1 -g -mcx16 -fno-plt -fno-omit-frame-pointer -pthread -D__HEDDLE__ -isystem "$prefix/include" \
+exec "$compiler" -O1 -g -mcx16 -fno-plt -fno-omit-frame-pointer -pthread -D__HEDDLE__ -idirafter "$prefix/include" \
   "$@" -fPIC -fno-lto -fno-optimize-sibling-calls -Wp,-U_FORTIFY_SOURCE
