@@ -1,0 +1,58 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+
+#include "scheduler/fairness.h"
+#include "scheduler/thread_set.h"
+
+namespace heddle::detail::reduction {
+
+inline constexpr ThreadId kMostThreads = 64;  // One for each bit of a ThreadMask.
+
+constexpr ThreadMask bit_of(ThreadId thread) { return ThreadMask{1} << thread; }
+constexpr ThreadId lowest_of(ThreadMask threads) { return static_cast<ThreadId>(std::countr_zero(threads)); }
+
+inline ThreadMask mask_of(const ThreadSet& threads) {
+  ThreadMask mask = 0;
+  for (const ThreadId thread : threads) mask |= bit_of(thread);
+  return mask;
+}
+
+inline constexpr std::uint64_t kLineBytes = 16;
+
+// What steps share without naming it in their operations.
+enum Hidden : std::uint8_t {
+  kEverything = 1 << 0,  // Every step touches it, and an opaque one writes it.
+  kClock = 1 << 1,
+  kObservedMemory = 1 << 2,  // Whatever an invariant may read.
+  kPolledMemory = 1 << 3,    // What a loop reads without steps, or waits for while it is parked.
+  kLastExit = 1 << 4,        // Once main() has left, the last thread to end runs the exit handlers.
+};
+
+// All that decides whether two steps commute. What is written is also touched.
+struct Footprint {
+  std::uint64_t line = 0;
+  std::uint16_t touched = 0;  // Bytes of the line.
+  std::uint16_t written = 0;
+  std::uint8_t hidden_touched = kEverything;
+  std::uint8_t hidden_written = 0;
+  std::uint8_t thread = 0;
+  bool chooses = false;  // The step has several outcomes. They all have this footprint.
+
+  bool operator==(const Footprint&) const = default;
+};
+
+inline bool conflict_in_line(const Footprint& left, const Footprint& right) {
+  return left.line == right.line && ((left.written & right.touched) | (right.written & left.touched)) != 0;
+}
+
+inline bool conflict_in_hidden(const Footprint& left, const Footprint& right) {
+  return ((left.hidden_written & right.hidden_touched) | (right.hidden_written & left.hidden_touched)) != 0;
+}
+
+inline bool conflict(const Footprint& left, const Footprint& right) {
+  return conflict_in_line(left, right) || conflict_in_hidden(left, right);
+}
+
+}  // namespace heddle::detail::reduction
