@@ -8,6 +8,7 @@
 #include <cxxabi.h>
 
 #include "harness/core/text.h"
+#include "harness/drivers/explore_native.h"
 #include "harness/native/explain/diagnosis.h"
 #include "harness/native/explain/narration.h"
 #include "harness/native/hooks/hooks.h"
@@ -16,6 +17,7 @@
 #include "harness/native/races/tolerance.h"
 #include "harness/native/settings.h"
 #include "harness/native/threads/lifecycle.h"
+#include "harness/native/threads/rounds.h"
 #include "harness/native/world/output.h"
 #include "harness/native/world/resources.h"
 #include "harness/native/world/world.h"
@@ -60,7 +62,8 @@ class NativeTarget final : public Target {
       : program_(program),
         settings_(read_settings(options)),
         tolerance_(settings_.ignored_kinds.contains(FailureKind::kDataRace), settings_.suppressions),
-        arguments_(options.args) {
+        arguments_(options.args),
+        marks_futile_rounds_(options.settings.contains(kMarkFutileRoundsSetting)) {
     if (program.main == nullptr && !options.args.empty())
       throw UsageError("a HEDDLE_TEST takes no arguments");
     arguments_.insert(arguments_.begin(), program.name);
@@ -145,7 +148,9 @@ class NativeTarget final : public Target {
     runtime.execution = &execution;
     runtime.conduct = settings_.conduct;
     runtime.tracing = request.trace != nullptr;
-    runtime.attentive = runtime.tracing || settings_.debugging();
+    runtime.marks_futile_rounds = runtime.watches_writes = marks_futile_rounds_;
+    runtime.attentive = runtime.tracing || settings_.debugging() || marks_futile_rounds_;
+    if (marks_futile_rounds_) reset_rounds();
     runtime.careful = runtime.tracing || !tolerance_.points().empty();
     runtime.cut_loop = nullptr;
     if (runtime.tracing) begin_history();
@@ -207,6 +212,7 @@ class NativeTarget final : public Target {
   NativeSettings settings_;
   RaceTolerance tolerance_;
   std::vector<std::string> arguments_;
+  bool marks_futile_rounds_;
   World world_;
   TargetInfo info_;
   Failure failure_;

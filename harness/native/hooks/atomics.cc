@@ -39,6 +39,11 @@ template <class Value>
 }
 
 template <class Value>
+[[gnu::always_inline]] inline std::uint8_t digest_at(const Value* object) {
+  return digest_of(static_cast<std::uint64_t>(*object));
+}
+
+template <class Value>
 [[gnu::always_inline]] inline Value observe(Thread& self, const Value* object) {
   log_poll(self, object, sizeof(Value), load_value(object, sizeof(Value)));
   return *object;
@@ -50,6 +55,7 @@ template <class Value>
   if (value == old) {
     observe(self, object);
   } else {
+    if (runtime.watches_writes) note_atomic_write(object, sizeof(Value));
     *object = value;
     self.spin.clear();
     note_change(object);
@@ -82,6 +88,7 @@ template <Action kAction, class Value, class Function>
   const MemoryOrder order = order_numbered(order_number);
   if (self->spin.count == 0 || function(*object) != *object || !runs_on(*self, object)) {
     await_atomic(*self, verb, kAction, object, order);
+    runtime.execution->performed().found = digest_at(object);
   }
   AtomicAccess access(*self, object, sizeof(Value));
   if (kAction == Action::kWrite) {
@@ -94,6 +101,7 @@ template <Action kAction, class Value, class Function>
 
 bool fails_spuriously(Thread& self) {
   if (!runtime.conduct.spurious || choose(self, {2, ChoiceKind::kSpurious}) == 0) return false;
+  mark(kGaveUp);
   note_outcome("fails spuriously");
   return true;
 }
@@ -108,7 +116,11 @@ bool atomic_compare_exchange(Value* object, Value* expected, Value desired, int 
   }
   const MemoryOrder order = order_numbered(success);
   const bool stepped = self->spin.count == 0 || *object == *expected || !runs_on(*self, object);
-  if (stepped) await_atomic(*self, "compare-exchange", Action::kCompareExchange, object, order);
+  if (stepped) {
+    await_atomic(*self, "compare-exchange", Action::kCompareExchange, object, order);
+    runtime.execution->performed().found = digest_at(object);
+    runtime.execution->performed().expected = digest_at(expected);
+  }
   AtomicAccess access(*self, object, sizeof(Value));
   const bool matches = *object == *expected;
   if (matches && !(weak && fails_spuriously(*self))) {

@@ -149,7 +149,8 @@ HEDDLE_INTERCEPT(sem_timedwait)(sem_t* semaphore, const timespec* time)->int {
 
 HEDDLE_INTERCEPT(sem_trywait)(sem_t* semaphore)->int {
   Thread& self = running();
-  if (!await_attempt(self, "sem_trywait", semaphore, [&] { return value_of(semaphore) > 0; })) {
+  if (!await_attempt(self, "sem_trywait", semaphore, Action::kUpdate,
+                     [&] { return value_of(semaphore) > 0; })) {
     return fail_with(EAGAIN);
   }
   acquire(self, sync_at(self, semaphore, 8).clock);

@@ -64,7 +64,9 @@ int take_rwlock_until(pthread_rwlock_t* lock, bool writer, clockid_t clock, cons
 int try_rwlock(pthread_rwlock_t* lock, bool writer) {
   Thread& self = running();
   Sync& sync = rwlock_at(self, lock);
-  if (!await_attempt(self, "try to lock", lock, [&] { return admits(state_of(lock), writer); })) return EBUSY;
+  const Action done = writer ? Action::kLock : Action::kSharedLock;
+  if (!await_attempt(self, "try to lock", lock, done, [&] { return admits(state_of(lock), writer); }))
+    return EBUSY;
   enter_rwlock(self, sync, lock, writer);
   self.spin.clear();
   return 0;

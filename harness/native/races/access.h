@@ -7,6 +7,7 @@
 
 #include "harness/native/explain/history.h"
 #include "harness/native/races/shadow.h"
+#include "harness/native/threads/rounds.h"
 #include "harness/native/threads/scheduler.h"
 
 namespace heddle::detail::native {
@@ -50,7 +51,12 @@ template <AccessKind kKind>
     record_unordered(self, record, place);
   }
   cell.shared |= !self.owns_stack_address(address);
-  if constexpr (kKind == AccessKind::kWrite) self.writes += cell.shared ? 1 : 0;
+  if constexpr (kKind == AccessKind::kWrite) {
+    self.writes += cell.shared ? 1 : 0;
+    if (runtime.watches_writes) [[unlikely]] {
+      note_plain_write(self, address, cell.bytes(), cell.shared);
+    }
+  }
 }
 
 // The cell of an access that lies in one word. Fails if the memory is freed or was never allocated.

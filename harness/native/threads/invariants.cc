@@ -27,11 +27,13 @@ void reset_invariants() {
 
 void add_invariant(Thread& self, const char* name, int (*holds)(void*), void* context) {
   invariants.push({name, holds, context, {self.id, place_of(self.caller())}});
-  runtime.attentive = true;
+  runtime.attentive = runtime.watches_writes = true;
+  mark(kStores);
 }
 
 void remove_invariant(Thread& self, void* context) {
   const Outside outside;
+  mark(kStores);
   check_invariants(self);
   Invariant* found = std::ranges::find(invariants, context, &Invariant::context);
   if (found != invariants.end()) invariants.erase_unordered(found);
@@ -39,6 +41,7 @@ void remove_invariant(Thread& self, void* context) {
 
 void check_invariants(Thread& self) {
   for (const Invariant& invariant : invariants) {
+    mark(kObserved);
     evaluating_invariant = true;
     const bool holds = invariant.holds(invariant.context) != 0;
     evaluating_invariant = false;

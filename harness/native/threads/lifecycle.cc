@@ -220,7 +220,12 @@ void exit_program(Thread& self, int status, bool run_handlers) {
   }
   leave_program_code(self);
   // The threads that are left run until the very end, and lose whatever they have not done by then.
-  if (runtime.unfinished > 1) step(self, "exit", Action::kOpaque, nullptr);
+  if (runtime.unfinished > 1) {
+    self.spin.clear();
+    intend(self, "exit", Action::kOpaque, nullptr);
+    runtime.execution->pending(self.id).marks = kEndsProgram;
+    take_turn(self);
+  }
   heddle_running = nullptr;
   if (runtime.attentive) check_invariants(self);
   check_for_leaks();

@@ -57,7 +57,8 @@ void check_not_destroyed(const pthread_mutex_t* mutex) {
 
 int try_lock(Thread& self, Lock lock) {
   Sync& sync = sync_at(self, lock.word, lock.size);
-  if (!await_attempt(self, "try to lock", lock.word, [&] { return !lock.is_held(); })) return EBUSY;
+  if (!await_attempt(self, "try to lock", lock.word, Action::kLock, [&] { return !lock.is_held(); }))
+    return EBUSY;
   seize(self, sync, lock);
   begin_critical_section(self, sync);
   self.spin.clear();

@@ -23,13 +23,13 @@ int notify_condition(Thread& self, pthread_cond_t* condition, bool all);
 int destroy_condition(Thread& self, pthread_cond_t* condition);
 
 // The step of an operation that never blocks, but may find its object unavailable. Returns whether it is
-// available. The object's first word holds its state.
+// available, and has then been `done` to it. The object's first word holds its state.
 template <class Available>
-bool await_attempt(Thread& self, const char* verb, const void* object, Available available) {
+bool await_attempt(Thread& self, const char* verb, const void* object, Action done, Available available) {
   if (available() || !runs_on(self, object)) {
     intend(self, verb, Action::kCompareExchange, object);
     take_turn(self);
-    runtime.execution->performed().action = available() ? Action::kUpdate : Action::kRead;
+    runtime.execution->performed().action = available() ? done : Action::kRead;
   }
   if (available()) return true;
   note_outcome("busy");

@@ -6,6 +6,7 @@
 #include "harness/native/machine/thread_block.h"
 #include "harness/native/races/access.h"
 #include "harness/native/threads/invariants.h"
+#include "harness/native/threads/rounds.h"
 #include "harness/native/threads/waiting.h"
 
 namespace heddle::detail::native {
@@ -21,6 +22,7 @@ constexpr std::uint32_t kStepsPerRelief = 1024;
 [[gnu::noinline]] void end_lull(std::uint32_t step) {
   if (step > runtime.lull_step + 1) ++runtime.lull;
   runtime.lull_step = step;
+  mark(kLull);
   if (runtime.unfinished == 0) end_execution(Ending::kFinished);
   if (resume_short_loop() || fire_earliest_timeout() || resume_any_loop()) return;
   bool spinning = false;
@@ -38,6 +40,7 @@ constexpr std::uint32_t kStepsPerRelief = 1024;
 
 [[gnu::noinline]] void attend_end_of_step(Thread& self) {
   check_invariants(self);
+  if (runtime.marks_futile_rounds) mark_futile_round(self);
   if (runtime.tracing) record_end_of_step(self);
 }
 

@@ -36,7 +36,9 @@ struct Runtime {
   std::uint64_t watched_words = 0;
   bool attentive = false;  // Each step has extra work: a trace, invariants or a debugger.
   bool tracing = false;
-  bool careful = false;  // Plain accesses take the slow path in every thread.
+  bool marks_futile_rounds = false;
+  bool watches_writes = false;  // For the above, or for an invariant; see rounds.h.
+  bool careful = false;         // Plain accesses take the slow path in every thread.
   // The program has thread_local variables, so each thread has a thread block. Otherwise all share the
   // host's, and only errno and the exception state are switched.
   bool own_blocks = false;
@@ -106,6 +108,14 @@ inline void note_change(const void* address) {
 // The hook of a plain write runs before it, and does not know the value.
 inline void note_coming_change(const void* address) {
   if ((runtime.watched_words & watch_bit(address)) != 0) wake_watchers(address, true);
+}
+
+inline void mark(Mark mark) { runtime.execution->performed().marks |= mark; }
+
+// The running step ends the thread's wait, unless another has.
+inline void note_waking(const Thread& thread) {
+  std::uint32_t& step = runtime.execution->pending(thread.id).woken_in;
+  if (step == 0) step = runtime.execution->steps();
 }
 
 // The running step turned out to change nothing.

@@ -86,6 +86,7 @@ void park(Thread& self, Parking parking) {
 
 void unpark(Thread& thread) {
   thread.spin.parking = Parking::kNone;
+  note_waking(thread);
   runtime.parked.erase(thread.id);
   if (runtime.parked.empty()) runtime.watched_words = 0;
   update_enabled(thread);
@@ -123,6 +124,7 @@ bool arrive_in_loop(Thread& self, const void* address) {
   Poll* poll = find_poll(self, address);
   if (poll == nullptr) return false;
   SpinLog& log = self.spin;
+  if (log.free_rounds > 0) mark(kPeeks);
   if (log.free_rounds > 0 && is_unchanged(*poll)) {
     --log.free_rounds;
     Trap::pulse();
@@ -132,6 +134,7 @@ bool arrive_in_loop(Thread& self, const void* address) {
   if (poll == log.anchor && state_repeats(self, *poll)) log.proven = true;
   ++poll->visits;
   if ((!log.proven && poll->visits <= kSteppedRounds) || !is_place_to_park(self, *poll)) return false;
+  mark(kPeeks);
   if (!std::ranges::all_of(loop_of(log), is_unchanged)) {
     log.clear();
     return false;

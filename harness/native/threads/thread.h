@@ -52,6 +52,7 @@ struct ThreadState {
   std::uint32_t clock_reads = 0;
   std::uint32_t random_draws = 0;
   std::uint32_t futex_bits = 0;
+  std::uint32_t notified_in = 0;  // The step, if `notified`.
   Nanoseconds deadline = kNever;
   Sync* awaited = nullptr;
   Thread* next_waiter = nullptr;

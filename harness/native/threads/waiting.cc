@@ -24,6 +24,7 @@ constinit const char virtual_clock = 0;  // The object of the steps that read th
 void fire_timeout(Thread& thread) {
   runtime.timed.erase(thread.id);
   thread.impatient = true;
+  note_waking(thread);
   update_enabled(thread);
 }
 
@@ -57,6 +58,7 @@ Nanoseconds deadline_at(clockid_t clock, const timespec& time) {
 }
 
 Nanoseconds deadline_after(const timespec& duration) {
+  mark(kUsesTime);
   if (duration.tv_sec > kCenturySeconds - runtime.now / kSecond) return kNever;
   return runtime.now + duration.tv_sec * kSecond + duration.tv_nsec;
 }
@@ -64,6 +66,7 @@ Nanoseconds deadline_after(const timespec& duration) {
 bool is_valid(const timespec& time) { return time.tv_nsec >= 0 && time.tv_nsec < kSecond; }
 
 void advance_time(Nanoseconds to) {
+  mark(kUsesTime);
   runtime.now = std::max(runtime.now, to);
   for (std::size_t i = runtime.timed.size(); i-- > 0;) {
     Thread& thread = thread_numbered(runtime.timed[i]);
@@ -90,13 +93,16 @@ bool take_timed_turn(Thread& self, Nanoseconds deadline) {
     self.impatient = may_fire_early && choose(self, {2, ChoiceKind::kTimeout}) == 1;
     if (deadline <= runtime.now) self.impatient = true;
     if (!self.impatient) runtime.timed.insert(self.id);
+    mark(self.impatient ? kUsesTime : kShowsTime);
   }
+  if (self.impatient) runtime.execution->pending(self.id).marks |= kImpatient;
   update_enabled(self);
   take_turn(self);
   runtime.timed.erase(self.id);
   const bool available = !self.blocked;
   self.blocked = self.impatient = false;
   self.deadline = kNever;
+  if (!available) mark(kGaveUp);
   if (!available && !spurious) {
     advance_time(deadline);
     note_outcome("times out");
@@ -110,8 +116,13 @@ Wakening await_notification(Thread& self, const void* address, std::uint8_t size
       may_be_spurious && runtime.conduct.spurious && choose(self, {2, ChoiceKind::kSpurious}) == 1;
   self.impatient = spurious;
   intend(self, "wake on", Action::kWait, address, size);
+  if (self.notified) runtime.execution->pending(self.id).woken_in = self.notified_in;
   await_turn(self, !self.notified, deadline);
-  if (std::exchange(self.notified, false)) return Wakening::kNotified;
+  if (std::exchange(self.notified, false)) {
+    // Only a waiter that could have left by itself has had to look.
+    runtime.execution->performed().action = spurious || deadline != kNever ? Action::kRead : Action::kLocal;
+    return Wakening::kNotified;
+  }
   leave_waiters(self);
   if (!spurious) return Wakening::kTimedOut;
   note_outcome("spuriously");
@@ -129,8 +140,11 @@ int notify(Thread& self, Sync& sync, int most, std::uint32_t bits) {
     Thread& waiter = nth_waiter(sync, bits, all ? 0 : choose(self, {candidates, ChoiceKind::kWaiter}));
     leave_waiters(waiter);
     waiter.notified = true;
+    waiter.notified_in = runtime.execution->steps();
     // It may not have reached the step that waits: a condition variable's waiter first unlocks.
-    if (waiter.blocked) set_blocked(waiter, false);
+    if (!waiter.blocked) continue;
+    note_waking(waiter);
+    set_blocked(waiter, false);
   }
   if (woken == 0) note_outcome("nobody waits");
   return woken;
@@ -158,6 +172,7 @@ void sleep_until(Thread& self, Nanoseconds deadline) {
 
 Nanoseconds read_time(Thread& self) {
   step(self, "read the clock", Action::kUpdate, &virtual_clock);
+  mark(kShowsTime);
   const std::uint32_t slow_reads = std::max(++self.clock_reads, kQuickReads) - kQuickReads;
   advance_time(runtime.now + (kFirstTick << std::min(slow_reads / kReadsPerDoubling, kMostDoublings)));
   return runtime.now;

@@ -1,0 +1,195 @@
+#include "harness/native/threads/rounds.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <tuple>
+
+#include "harness/native/races/shadow.h"
+#include "harness/native/threads/scheduler.h"
+#include "scheduler/marks.h"
+#include "scheduler/mix.h"
+
+namespace heddle::detail::native {
+namespace {
+
+// Past any of these a round is not taken to be futile.
+constexpr std::size_t kWatchedThreads = 64;
+constexpr std::size_t kMostArrivals = kLongestRound;
+constexpr std::size_t kMostStackBytes = 8 << 20;
+constexpr std::size_t kMostWordsInStep = 64;
+
+// A thread as it comes to an operation, less its stack.
+struct Posture {
+  const void* caller;
+  const std::byte* sp;
+  const void* operand;
+  std::array<std::uint64_t, 6> registers;
+  std::uint64_t changes;  // A linear hash of what its writes have added to each byte, and of its locks.
+  std::uint32_t random_draws;
+  std::uint16_t locks_held;
+  Action action;
+
+  bool operator==(const Posture&) const = default;
+};
+
+struct Arrival {
+  Posture posture;
+  const std::byte* stack;
+};
+
+// Of one thread, since it last did something that cannot be undone.
+struct Rounds {
+  Pool<Arrival, kMostArrivals> arrivals;
+  Pool<std::byte, kMostStackBytes> stacks;
+  std::uint64_t changes = 0;
+  std::uint32_t writes = 0;  // What Thread::writes comes to, unless it has allocated or freed.
+
+  void forget() {
+    arrivals.clear();
+    stacks.clear();
+  }
+};
+
+struct OldWord {
+  std::uintptr_t address;
+  std::uint8_t bytes;  // That the running step has written.
+  std::array<std::uint8_t, 8> values;
+};
+
+constinit std::array<Rounds, kWatchedThreads> all_rounds;
+constinit Pool<OldWord, kMostWordsInStep> old_words;
+
+std::uint64_t weight_of(std::uintptr_t address) { return mix(mix(address, 0), 1) | 1; }
+
+std::uint8_t byte_at(std::uintptr_t address) {
+  return *reinterpret_cast<const volatile std::uint8_t*>(address);
+}
+
+void save_old_bytes(std::uintptr_t address, std::uint8_t bytes) {
+  const std::uintptr_t word = address - address % 8;
+  OldWord* old = std::ranges::find(old_words, word, &OldWord::address);
+  if (old == old_words.end() && old_words.size() == kMostWordsInStep) return;
+  if (old == old_words.end()) old = &old_words.push({word, 0, {}});
+  for (unsigned left = bytes & ~old->bytes; left != 0; left &= left - 1) {
+    old->values[std::countr_zero(left)] = byte_at(word + std::countr_zero(left));
+  }
+  old->bytes |= bytes;
+}
+
+std::uint64_t changes_of_step(const Operation& performed) {
+  std::uint64_t changes = 0;
+  for (const OldWord& old : old_words) {
+    for (unsigned left = old.bytes; left != 0; left &= left - 1) {
+      const int index = std::countr_zero(left);
+      changes +=
+          weight_of(old.address + index) * (std::uint64_t{byte_at(old.address + index)} - old.values[index]);
+    }
+  }
+  if (performed.action == Action::kLock || performed.action == Action::kSharedLock) {
+    changes += weight_of(~performed.object);
+  }
+  return performed.action == Action::kUnlock ? changes - weight_of(~performed.object) : changes;
+}
+
+// Whether its whole effect is on memory and locks.
+bool can_be_undone(const Operation& operation) {
+  switch (operation.action) {
+    case Action::kRead:
+    case Action::kYield:
+    case Action::kLock:
+    case Action::kSharedLock:
+    case Action::kUnlock:
+      return (operation.marks & kGaveUp) == 0;
+    case Action::kWrite:
+      return operation.size != 0;
+    case Action::kUpdate:
+      return operation.order != MemoryOrder::kPlain;
+    default:
+      return false;
+  }
+}
+
+// Other threads may change such a byte at any time. The owner's writes to it are among its changes.
+bool is_shared_byte(std::uintptr_t address) {
+  for (const Cell* cell = shadow.head(address); cell != nullptr; cell = shadow.after(*cell)) {
+    if (cell->shared && (cell->bytes() & bytes_at(address, 1)) != 0) return true;
+  }
+  return false;
+}
+
+bool has_same_stack(const Thread& self, const std::byte* saved) {
+  const std::byte* const top = self.stack.top();
+  for (const std::byte* now = self.sp;; ++now, ++saved) {
+    std::tie(now, saved) = std::mismatch(now, top, saved);
+    if (now == top) return true;
+    if (!is_shared_byte(number_of(now))) return false;
+  }
+}
+
+// In steps, or 0. A round is measured where it holds the fewest locks and, of those places, at the
+// shallowest: deeper frames hold the runtime's leavings.
+std::size_t length_of_round(const Thread& self, const Rounds& rounds, const Posture& now) {
+  for (std::size_t length = 1; length <= rounds.arrivals.size(); ++length) {
+    const Arrival& earlier = rounds.arrivals[rounds.arrivals.size() - length];
+    const Posture& then = earlier.posture;
+    if (then.locks_held < now.locks_held || (then.locks_held == now.locks_held && then.sp > now.sp)) break;
+    if (then == now && has_same_stack(self, earlier.stack)) return length;
+  }
+  return 0;
+}
+
+void record_arrival(const Thread& self, Rounds& rounds, const Posture& now) {
+  const auto size = static_cast<std::size_t>(self.stack.top() - self.sp);
+  if (rounds.arrivals.size() == kMostArrivals || rounds.stacks.size() + size > kMostStackBytes)
+    rounds.forget();
+  std::byte* stack = rounds.stacks.extend(size);
+  HEDDLE_REAL(memcpy)(stack, self.sp, size);
+  rounds.arrivals.push({now, stack});
+}
+
+}  // namespace
+
+void note_plain_write(const Thread& self, std::uintptr_t address, std::uint8_t bytes, bool shared) {
+  mark(kStores);
+  if (!runtime.marks_futile_rounds || !shared || self.id >= kWatchedThreads) return;
+  ++all_rounds[self.id].writes;
+  save_old_bytes(address, bytes);
+}
+
+void note_atomic_write(const void* address, std::uint8_t size) {
+  if (!runtime.marks_futile_rounds) return;
+  for (std::uintptr_t byte = number_of(address); byte < number_of(address) + size; ++byte) {
+    save_old_bytes(byte, bytes_at(byte, 1));
+  }
+}
+
+void mark_futile_round(const Thread& self) {
+  if (self.id >= kWatchedThreads) return;
+  Rounds& rounds = all_rounds[self.id];
+  Operation& performed = runtime.execution->performed();
+  if (can_be_undone(performed) && rounds.writes == self.writes && old_words.size() < kMostWordsInStep) {
+    rounds.changes += changes_of_step(performed);
+  } else {
+    rounds.forget();
+    rounds.writes = self.writes;
+  }
+  old_words.clear();
+
+  const Operation& next = runtime.execution->pending(self.id);
+  if (!can_be_undone(next) && next.action != Action::kCompareExchange) return rounds.forget();
+  const Posture now{self.caller(),  self.sp,           self.operand,    self.registers,
+                    rounds.changes, self.random_draws, self.locks_held, next.action};
+  if (const std::size_t length = length_of_round(self, rounds, now)) {
+    mark_futile(performed, length);
+    rounds.forget();
+  }
+  record_arrival(self, rounds, now);
+}
+
+void reset_rounds() {
+  old_words.clear();
+  for (Rounds& rounds : all_rounds) rounds.writes = 0;
+}
+
+}  // namespace heddle::detail::native
