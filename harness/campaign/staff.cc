@@ -55,13 +55,14 @@ void Staff::run_in_child(Worker& worker) {
   const Ledger& ledger = ledgers_[worker.shift.target];
   Tally& tally = worker.tally[0];
   const std::uint64_t runs = options.runs.value_or(~std::uint64_t{0});
-  const auto deadline = options.time ? Progress::now() + *options.time : std::chrono::nanoseconds::max();
+  std::optional<std::chrono::nanoseconds> began;
   const auto spent = [&] {
     worker.heartbeats[0].add();
     if (dismissed_[0].get() != 0 || InterruptScope::requested()) return true;
-    // However slow a start, a slice runs something.
-    const bool has_begun = worker.shift.task != Task::kFuzz || tally.executions.get() > 0;
-    return tally.executions.get() >= runs || (has_begun && Progress::now() >= deadline);
+    // The clock starts after the first execution, so that a slow start cannot take a whole slice.
+    if (!began && (worker.shift.task != Task::kFuzz || tally.executions.get() > 0)) began = Progress::now();
+    return tally.executions.get() >= runs ||
+           (began && options.time && Progress::now() - *began >= *options.time);
   };
   work_on({worker.shift.task, ledger.name(), options, ledger.store(), ledger.fewest_steps(), spent}, tally,
           worker.mailbox);

@@ -4,10 +4,11 @@
 
 namespace heddle::detail {
 
-// The first round takes at most a quarter of the budget.
+// The first round is short, so that every target has had a turn early on.
 TimeShare::TimeShare(std::size_t targets, unsigned jobs, Seconds budget)
     : accounts_(targets),
-      shortest_(std::clamp(budget * jobs / (4.0 * static_cast<double>(targets)), Seconds(0.02), Seconds(10))),
+      first_(std::clamp(budget * jobs / (8.0 * static_cast<double>(targets)), Seconds(0.01), Seconds(10))),
+      shortest_(std::max(first_, kShortestFuzzingSlice)),
       longest_(std::clamp(budget / 8, shortest_, Seconds(600))) {}
 
 std::optional<TimeShare::Slice> TimeShare::grant(const std::function<bool(std::size_t)>& is_eligible) {
@@ -19,7 +20,8 @@ std::optional<TimeShare::Slice> TimeShare::grant(const std::function<bool(std::s
   if (!neediest) return std::nullopt;
   // Each slice starts by running the corpus, so slices grow as that does.
   Account& account = accounts_[*neediest];
-  const Seconds length = std::clamp(account.spent / 2, shortest_, longest_);
+  const Seconds length =
+      account.spent == Seconds() ? first_ : std::clamp(account.spent / 2, shortest_, longest_);
   account.spent += length;
   return Slice{*neediest, length};
 }

@@ -9,6 +9,9 @@ namespace heddle::detail {
 
 using Seconds = std::chrono::duration<double>;
 
+// libFuzzer takes tens of milliseconds to start.
+inline constexpr Seconds kShortestFuzzingSlice{0.5};
+
 // Decides which target gets the next slice of time, and how long that is. Each target's time tends to be
 // in proportion to its weight, from 1 to 8.
 class TimeShare {
@@ -39,6 +42,7 @@ class TimeShare {
   };
 
   std::vector<Account> accounts_;
+  Seconds first_;
   Seconds shortest_;
   Seconds longest_;
 };

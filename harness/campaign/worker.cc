@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "harness/campaign/pruning.h"
+#include "harness/campaign/sampling.h"
+#include "harness/campaign/time_share.h"
 #include "harness/core/interrupt.h"
 #include "harness/core/registry.h"
 #include "harness/core/text.h"
@@ -73,7 +75,8 @@ class CampaignWorker {
            "New inputs were not kept" + std::string(what.substr(what.rfind(": "))) + ".");
     });
     Job job{*target, work_.options, tally_, work_.spent};
-    fuzz_in_this_process(job, corpus, [&](Search& search) {
+    const bool is_brief = work_.options.time && *work_.options.time < kShortestFuzzingSlice;
+    (is_brief ? sample_into_corpus : fuzz_in_this_process)(job, corpus, [&](Search& search) {
       const bool slow = search.target().failure().slow;
       if (is_news(search)) present(search, work_.options.minimize, save_draft(search));
       return !slow;

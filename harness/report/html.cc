@@ -18,7 +18,7 @@
 namespace heddle::detail {
 namespace {
 
-using PageJson = nlohmann::ordered_json;
+using PageJson = nlohmann::json;
 using WantedLines = std::map<std::string, std::set<int>>;
 
 constexpr std::size_t kMostStepsOnPage = 20'000;

@@ -93,7 +93,7 @@ std::string describe(Standing standing) {
 
 std::string describe_cause(const Failure& failure) {
   const std::string kind(name_of(failure.kind));
-  const bool name_adds_nothing = failure.name.empty() || failure.name.starts_with(kind);
+  const bool name_adds_nothing = kind.starts_with(failure.name) || failure.name.starts_with(kind);
   return name_adds_nothing ? kind : kind + " " + failure.name;
 }
 

@@ -68,9 +68,9 @@ function targetTable(data, buttonsOf) {
 function campaignView(data, failures, buttonsOf, onChoose) {
   const { targets } = data;
   const tile = (title, number) => card(title, html("b", {}, withCommas(number)));
-  const count = (...results) => targets.filter((target) => results.includes(target.result)).length;
+  const count = (result) => targets.filter((target) => target.result === result).length;
   return [
-    html("div", { class: "tiles" }, tile("Failed", count("failed", "did_not_fail")),
+    html("div", { class: "tiles" }, tile("Failed", count("failed")), tile("Did not fail", count("did_not_fail")),
       tile("Inconclusive", count("inconclusive")), tile("Failed as meant", count("failed_as_meant")),
       tile("Passed", count("passed")), tile("Executions", sumOf(targets, (target) => target.executions)),
       tile("Features", sumOf(targets, (target) => target.features))),

@@ -44,5 +44,6 @@ function counted(number, noun) {
 }
 
 function causeName(failure) {
-  return failure.name.startsWith(failure.kind) ? failure.kind : `${failure.kind} ${failure.name}`;
+  const { kind, name } = failure;
+  return name.startsWith(kind) || kind.startsWith(name) ? kind : `${kind} ${name}`;
 }

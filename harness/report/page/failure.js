@@ -105,7 +105,7 @@ class FailureView {
     const values = [...new Map([...before, ...changed])];
     const shown = values.filter(([name], i) => i < FailureView.MOST_VARIABLES || changed.has(name));
     const cell = ([name, value]) => html("code", { class: changed.has(name) && "changed" }, `${name} = `,
-      before.has(name) && before.get(name) !== value && [html("s", {}, before.get(name)), " "], value);
+      before.has(name) && before.get(name) !== value && html("span", { class: "faint" }, `${before.get(name)} → `), value);
     return values.length > 0 && card("Variables", html("div", { class: "variables" }, shown.map(cell),
       shown.length < values.length && html("code", { class: "faint" }, `and ${values.length - shown.length} more`)));
   }

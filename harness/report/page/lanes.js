@@ -3,6 +3,7 @@ class Lanes {
   static ROWS = 600; // A longer trace is drawn a stretch at a time.
   static MOST_LANES = 12;
   static MOST_CHANGES = 6;
+  static HUES = [212, 32, 168, 300, 85, 250, 190, 50]; // Red is kept for the failure.
 
   constructor(failure, onChoose) {
     this.failure = failure;
@@ -30,8 +31,8 @@ class Lanes {
   }
 
   colourOf(thread) {
-    const hue = (210 + 137.5 * this.threads.indexOf(thread)) % 360;
-    return `--lane: hsl(${hue} 62% var(--lane-light))`;
+    const hue = Lanes.HUES[Math.max(this.threads.indexOf(thread), 0) % Lanes.HUES.length];
+    return `--lane: hsl(${hue} 75% var(--lane-light))`;
   }
 
   show(position) {
@@ -61,7 +62,8 @@ class Lanes {
       this.rows.get(at),
     ]);
     const names = this.threads.map((thread) =>
-      html("th", { class: "lane", scope: "col", style: this.colourOf(thread) }, this.threadName(thread)));
+      html("th", { class: "lane", scope: "col", style: `${this.colourOf(thread)}; width: ${100 / this.threads.length}%` },
+        this.threadName(thread)));
     this.links = svg("svg", { class: "links", width: 1, height: 1, "aria-hidden": "true" });
     replace(this.node, this.links, html("table", {},
       html("thead", {}, html("tr", {}, html("th", { class: "number" }, "step"), names)),
