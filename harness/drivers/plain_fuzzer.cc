@@ -82,12 +82,8 @@ class LateFuzzer final : public FuzzClient {
 
 }  // namespace
 
-std::unique_ptr<FuzzClient> make_plain_fuzzer(const std::string& target, Options options) {
-  return std::make_unique<LateFuzzer>(target, std::move(options));
-}
-
-void run_plain_libfuzzer(const std::string& target, Options options, int argc, char** argv) {
-  const std::vector<std::string> arguments(argv, argv + argc);
+std::unique_ptr<FuzzClient> make_plain_fuzzer(const std::string& target, Options options,
+                                              const std::vector<std::string>& arguments) {
   constexpr std::string_view kPrefixFlag = "-artifact_prefix=";
   for (const std::string& argument : arguments) {
     const std::size_t slash = argument.rfind('/');
@@ -96,7 +92,12 @@ void run_plain_libfuzzer(const std::string& target, Options options, int argc, c
       options.artifacts = argument.substr(kPrefixFlag.size(), slash + 1 - kPrefixFlag.size());
     }
   }
-  const std::unique_ptr<FuzzClient> fuzzer = make_plain_fuzzer(target, std::move(options));
+  return std::make_unique<LateFuzzer>(target, std::move(options));
+}
+
+void run_plain_libfuzzer(const std::string& target, Options options, int argc, char** argv) {
+  const std::vector<std::string> arguments(argv, argv + argc);
+  const std::unique_ptr<FuzzClient> fuzzer = make_plain_fuzzer(target, std::move(options), arguments);
   run_libfuzzer(arguments, *fuzzer, FuzzerOutput::kShown);
   _exit(EXIT_SUCCESS);
 }
