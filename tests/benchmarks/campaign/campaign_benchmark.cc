@@ -1,0 +1,59 @@
+// campaign_benchmark [TIME [TARGET...]]: the executions of a campaign with two jobs, over those with one.
+// It needs two idle cores, and says how many each campaign got.
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+
+#include "harness/campaign/campaign.h"
+#include "harness/core/text.h"
+#include "tests/benchmarks/support/measure.h"
+
+namespace {
+
+using heddle::detail::with_commas;
+
+constexpr double kLeastScaling = 1.7;
+
+struct CampaignEffort {
+  std::uint64_t executions = 0;
+  double cores = 0;
+};
+
+CampaignEffort measure_campaign(const std::vector<std::string>& targets, heddle::Options options,
+                                unsigned jobs) {
+  options.jobs = jobs;
+  options.artifacts = std::filesystem::temp_directory_path() / fmt::format("heddle-campaign-{}", getpid());
+  options.corpus = {options.artifacts + "/corpus"};
+  heddle::detail::Summary summary;
+  const double cpu =
+      heddle::benchmark::cpu_seconds([&] { summary = heddle::detail::run_campaign(targets, options); });
+  std::filesystem::remove_all(options.artifacts);
+  return {outcome_of(summary).executions, cpu / summary.seconds};
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  heddle::Options options{.time = heddle::detail::parse_duration(argc > 1 ? argv[1] : "20s")};
+  if (!options.time) {
+    fmt::print(stderr, "usage: {} [TIME [TARGET...]]\n", argv[0]);
+    return 2;
+  }
+  const std::vector<std::string> targets(argv + std::min(argc, 2), argv + argc);
+  fmt::print("| Seed | One job | Cores | Two jobs | Cores | Ratio |\n|---|--:|--:|--:|--:|--:|\n");
+  std::array<double, 3> ratios{};
+  for (double& ratio : ratios) {
+    const CampaignEffort one = measure_campaign(targets, options, 1);
+    const CampaignEffort two = measure_campaign(targets, options, 2);
+    ratio = static_cast<double>(two.executions) / static_cast<double>(one.executions);
+    fmt::print("| {} | {} | {:.2f} | {} | {:.2f} | {:.2f} |\n", options.seed++, with_commas(one.executions),
+               one.cores, with_commas(two.executions), two.cores, ratio);
+  }
+  std::sort(ratios.begin(), ratios.end());
+  fmt::print("Median {:.2f}; the target is at least {}.\n", ratios[1], kLeastScaling);
+  return ratios[1] >= kLeastScaling ? 0 : 1;
+}

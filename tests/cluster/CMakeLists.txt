@@ -1,0 +1,3 @@
+if(TARGET heddle_cli)
+  heddle_script_test(cluster.slurm slurm_test.sh $<TARGET_FILE:heddle_cli> SYSTEM)
+endif()
