@@ -20,6 +20,14 @@ std::string without_nulls(std::string_view text) {
   return out;
 }
 
+// Text that is copied from a web page has no-break spaces. In a value the writer escapes them.
+std::string with_plain_spaces(std::string_view text) {
+  constexpr std::string_view kNoBreakSpace = "\xc2\xa0";
+  std::string out(text);
+  for (std::size_t at = 0; (at = out.find(kNoBreakSpace, at)) != std::string::npos;) out.replace(at, 2, "  ");
+  return out;
+}
+
 class ScheduleReader {
  public:
   explicit ScheduleReader(const std::string& path) : path_(path) {}
@@ -36,7 +44,7 @@ class ScheduleReader {
       contents.remove_prefix(line.size());
       contents.remove_prefix(contents.starts_with("\r\n") ? 2 : std::min<std::size_t>(contents.size(), 1));
       ++line_;
-      const Words words = split(line);
+      const Words words = split(with_plain_spaces(line));
       if (!words.empty()) read_line(words);
     }
     if (!versioned_) refuse("this is no saved schedule: the file is empty");

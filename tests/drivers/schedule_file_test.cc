@@ -55,9 +55,9 @@ TEST(ScheduleFile, AnyScheduleSurvivesWritingAndReading) {
 
 TEST(ScheduleFile, SurvivesWhatEditorsDo) {
   const std::string plain = format_schedule(parse_schedule("file", fixture()));
-  for (const std::string& text :
-       {replaced(fixture(), "\n", "\r\n"), replaced(fixture(), "\n", " \t\n\n"), "\xef\xbb\xbf" + fixture(),
-        "# a note\n" + fixture(), fixture().substr(0, fixture().size() - 1)}) {
+  for (const std::string& text : {replaced(fixture(), "\n", "\r\n"), replaced(fixture(), "\n", " \t\n\n"),
+                                  "\xef\xbb\xbf" + fixture(), replaced(fixture(), " ", "\xc2\xa0"),
+                                  "# a note\n" + fixture(), fixture().substr(0, fixture().size() - 1)}) {
     EXPECT_TRUE(is_schedule_file("renamed", text));
     EXPECT_EQ(format_schedule(parse_schedule("file", text)), plain);
   }
