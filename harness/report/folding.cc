@@ -15,8 +15,8 @@ bool does_the_same(const TraceStep& left, const TraceStep& right) {
 }
 
 // The loop that starts at `first` and lets the most steps be hidden.
-Row best_repeats(const Trace& trace, const std::vector<bool>& pinned, std::size_t first) {
-  Row best{Row::Kind::kRepeats, first, 0};
+ShownRow best_repeats(const Trace& trace, const std::vector<bool>& pinned, std::size_t first) {
+  ShownRow best{ShownRow::Kind::kRepeats, first, 0};
   for (std::size_t period = 1; period <= kLongestPeriod; ++period) {
     std::size_t end = first + period;
     while (end < trace.steps.size() && !pinned[end] &&
@@ -24,21 +24,21 @@ Row best_repeats(const Trace& trace, const std::vector<bool>& pinned, std::size_
       ++end;
     const std::size_t rounds = (end - first) / period;
     const std::size_t hidden = rounds > 2 ? (rounds - 2) * period : 0;
-    if (hidden > best.count) best = {Row::Kind::kRepeats, first + period, hidden, period};
+    if (hidden > best.count) best = {ShownRow::Kind::kRepeats, first + period, hidden, period};
   }
   return best;
 }
 
-std::vector<Row> omit_middle(const std::vector<Row>& rows, const std::vector<bool>& pinned) {
+std::vector<ShownRow> omit_middle(const std::vector<ShownRow>& rows, const std::vector<bool>& pinned) {
   if (rows.size() < kRowsAtStart + kFewestFolded + kRowsAtEnd) return rows;
-  std::vector<Row> kept;
+  std::vector<ShownRow> kept;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     if (i < kRowsAtStart || i + kRowsAtEnd >= rows.size() || pinned[rows[i].first]) {
       kept.push_back(rows[i]);
-    } else if (kept.back().kind == Row::Kind::kOmitted) {
+    } else if (kept.back().kind == ShownRow::Kind::kOmitted) {
       kept.back().count += rows[i].count;
     } else {
-      kept.push_back({Row::Kind::kOmitted, rows[i].first, rows[i].count});
+      kept.push_back({ShownRow::Kind::kOmitted, rows[i].first, rows[i].count});
     }
   }
   return kept;
@@ -46,13 +46,13 @@ std::vector<Row> omit_middle(const std::vector<Row>& rows, const std::vector<boo
 
 }  // namespace
 
-std::vector<Row> fold(const Trace& trace, const Failure& failure) {
+std::vector<ShownRow> fold(const Trace& trace, const Failure& failure) {
   std::vector<bool> pinned(trace.steps.size() + 1);
   for (const std::size_t step : failure.marked_steps) pinned[std::min(step, trace.steps.size())] = true;
   if (failure.cycle) pinned[std::min<std::size_t>(failure.cycle->start, trace.steps.size())] = true;
-  std::vector<Row> rows;
+  std::vector<ShownRow> rows;
   for (std::size_t step = 0; step < trace.steps.size();) {
-    const Row repeats = best_repeats(trace, pinned, step);
+    const ShownRow repeats = best_repeats(trace, pinned, step);
     const bool folds = repeats.count >= kFewestFolded;
     for (const std::size_t end = folds ? repeats.first : step + 1; step < end; ++step)
       rows.push_back({.first = step});

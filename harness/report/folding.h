@@ -8,7 +8,7 @@
 namespace heddle::detail {
 
 // A row of the report: one step, or a stretch of steps that is not shown.
-struct Row {
+struct ShownRow {
   enum class Kind : std::uint8_t { kStep, kRepeats, kOmitted };
 
   Kind kind = Kind::kStep;
@@ -19,6 +19,6 @@ struct Row {
 
 // Fits a trace on one screen. A loop keeps its first and its last round. If it is still too long, the start
 // and the end are kept. The failure's marked steps and the start of its cycle always stay.
-std::vector<Row> fold(const Trace& trace, const Failure& failure);
+std::vector<ShownRow> fold(const Trace& trace, const Failure& failure);
 
 }  // namespace heddle::detail

@@ -90,8 +90,8 @@ class InterleavingTable {
     }
     if (rows_.empty()) return out;
     out += style_.bold(across("step", [&](ThreadId thread) { return thread_name(thread); })) + "\n";
-    for (const Row& row : rows_)
-      out += row.kind == Row::Kind::kStep ? render_step(row.first) : render_gap(row);
+    for (const ShownRow& row : rows_)
+      out += row.kind == ShownRow::Kind::kStep ? render_step(row.first) : render_gap(row);
     if (failure_.cycle)
       out += note(fmt::format("and so on from step {}, for ever", failure_.cycle->start + 1));
     if (!trace_.final_points.empty() && !shared_column_) {
@@ -104,8 +104,8 @@ class InterleavingTable {
 
  private:
   void lay_out() {
-    for (const Row& row : rows_) {
-      if (row.kind == Row::Kind::kStep) widths_[trace_.steps[row.first].thread] = 0;
+    for (const ShownRow& row : rows_) {
+      if (row.kind == ShownRow::Kind::kStep) widths_[trace_.steps[row.first].thread] = 0;
     }
     // Where a component that never moved rests is worth a column, if there is room.
     for (ThreadId thread = 0;
@@ -120,8 +120,8 @@ class InterleavingTable {
       if (!trace_.final_points.empty())
         width = std::max(width, display_width(printable(trace_.final_points.at(thread))));
     }
-    for (const Row& row : rows_) {
-      if (row.kind != Row::Kind::kStep) continue;
+    for (const ShownRow& row : rows_) {
+      if (row.kind != ShownRow::Kind::kStep) continue;
       std::size_t& width = widths_[trace_.steps[row.first].thread];
       for (const std::string& line : cell(trace_.steps[row.first]))
         width = std::max(width, display_width(line));
@@ -186,8 +186,8 @@ class InterleavingTable {
     return out;
   }
 
-  std::string render_gap(const Row& row) const {
-    if (row.kind == Row::Kind::kOmitted)
+  std::string render_gap(const ShownRow& row) const {
+    if (row.kind == ShownRow::Kind::kOmitted)
       return note(counted(row.count, "step") + " not shown; --full shows them");
     return note(fmt::format("the last {} {}", row.period == 1 ? "step" : counted(row.period, "step"),
                             counted(row.count / row.period, "more time")));
@@ -201,7 +201,7 @@ class InterleavingTable {
   const Failure& failure_;
   const ReportStyle& style_;
   std::map<std::string, std::size_t> array_sizes_;
-  std::vector<Row> rows_;
+  std::vector<ShownRow> rows_;
   std::map<ThreadId, std::size_t> widths_;
   std::size_t widest_ = 0;
   bool shared_column_ = false;
