@@ -17,9 +17,11 @@ enum class ClaimType : std::uint8_t {
   kInductive,
   kValid,
   kExclusion,
+  kNoDeadlock,  // The outline and the invariants exclude every state in which all are blocked.
   kTriple,
   kParallelization,
-  kFairLoopDescent,  // The second premise of the Fair Loop Rule.
+  kLoopInvariant,    // The first premise of the Fair Loop Rule, and that its invariant holds at first.
+  kFairLoopDescent,  // The second.
   kFairLoopFloor,    // The third.
   kGhosts,
   kDisjoint,

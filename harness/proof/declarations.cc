@@ -58,7 +58,7 @@ Claim ProofBuilder::add_parallelization(const std::string& name, StatePredicate 
 
 void ProofBuilder::add_fair_loop(StatePredicate invariant,
                                  std::function<Rank(const void*, const Priorities&)> rank) {
-  new_claim(definition_, {ClaimType::kTriple, "triple:rule_i", true, invariant, invariant});
+  new_claim(definition_, {ClaimType::kLoopInvariant, "triple:rule_i", true, invariant, invariant});
   new_claim(definition_, {ClaimType::kFairLoopDescent, "triple:rule_ii", true, invariant, {}, rank});
   new_claim(definition_,
             {ClaimType::kFairLoopFloor, "triple:rule_iii", true, std::move(invariant), {}, std::move(rank)});

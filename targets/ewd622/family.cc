@@ -91,6 +91,8 @@ heddle::Predicate<State> Program::invariant(std::string_view name) const {
       {"inv19s", HEDDLE_THAT(FOR_ALL(j, !s.d[j] || read_is_current(s, at, j) || some_o(at, j)))},
       {"inv20", HEDDLE_THAT(FOR_ALL(j, !s.d[j] || s.v[j] == s.y || some_r(at, j)))},
       {"inv21", HEDDLE_THAT(FOR_ALL(j, quiet(s, j) || R(s, at)[j]))},
+      // Ours. With it, the paper's invariants also prove that y stays solved once a component has left.
+      {"settled", HEDDLE_THAT(!at.any_done() || FOR_ALL(j, s.e[j]))},
       {"ghost_guard", HEDDLE_THAT(FOR_ALL(j, !at(j, "C") || f.ok(j, s.v[j]) || R(s, at)[j]))},
   };
   for (const auto& [known, predicate] : invariants) {

@@ -77,6 +77,7 @@ template <Order kOrder>
 void declare_scholten(heddle::Model<State>& model) {
   fine_grained<Variant::kScholten, kOrder>(model, WrongOn::kCopy)
       .claims({"loc_v", "loc_vs", "inv13", "inv14", "inv15", "inv18", "inv19s", "inv21", "ghost_guard"})
+      .claims({"settled"})
       .does_not_claim({"inv19", "inv20"});
 }
 
@@ -87,7 +88,8 @@ HEDDLE_MODEL(ewd622_pr10, State, "PR2, clearing the flags one at a time") {
 
 HEDDLE_MODEL(ewd622_pr11, State, "PR12 with the ghosts and invariants of its proof") {
   fine_grained<Variant::kPr12>(model, WrongOn::kCopy)
-      .claims({"loc_v", "inv13", "inv14", "inv15", "inv18", "inv19", "inv20", "inv21", "ghost_guard"});
+      .claims({"loc_v", "inv13", "inv14", "inv15", "inv18", "inv19", "inv20", "inv21", "ghost_guard"})
+      .claims({"settled"});
 }
 
 HEDDLE_MODEL(ewd622_pr12, State, "The paper's last program: a copy of y, and flags cleared one at a time") {

@@ -93,8 +93,8 @@ HEDDLE_MODEL(inc2_done, State, "Ghosts that record who has finished prove x = 2"
     const Assertion P = HEDDLE_THAT(s.x == s.done[you] && !s.done[me]);
     const Assertion Q = HEDDLE_THAT(s.x == 1 + s.done[you] && s.done[me]);
     declare_done(model, me + 1);
-    add(
-        model, me + 1, P, [me](State& s) { ++s.x, s.done[me] = true; }, Q);
+    const auto increment = [me](State& s) { ++s.x, s.done[me] = true; };
+    add(model, me + 1, P, increment, Q);
   }
 }
 
@@ -106,8 +106,8 @@ HEDDLE_MODEL(inc2_invariant, State, "A global invariant over ghost counters prov
     const Assertion P = HEDDLE_THAT(I(s, at) && s.z[me] == 0);
     const Assertion Q = HEDDLE_THAT(I(s, at) && s.z[me] == 1);
     model.variable("Z" + std::to_string(me + 1), [me](State& s) -> int& { return s.z[me]; }).in(0, 2).ghost();
-    add(
-        model, me + 1, P, [me](State& s) { ++s.x, ++s.z[me]; }, Q);
+    const auto increment = [me](State& s) { ++s.x, ++s.z[me]; };
+    add(model, me + 1, P, increment, Q);
   }
   heddle::Proof proof(model);
   proof.inductive({"I"});

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "heddle/proof.h"
-#include "heddle/run.h"
 
 namespace heddle {
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "heddle/model.h"
+#include "heddle/run.h"
 
 namespace heddle {
 namespace detail {
@@ -93,5 +94,9 @@ auto holds(const Predicate<State>& predicate, const Component& self, const State
   const auto test = [&] { return predicate(state, self.control()); };
   return detail::Spelled<decltype(test)>{test, predicate.spelling};
 }
+
+// The commands as functions, like those of heddle/run.h.
+Result prove(const std::string& target, const Options& options = {});
+Result compare(const std::string& first, const std::string& second, const Options& options = {});
 
 }  // namespace heddle

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "heddle/proof.h"
-#include "heddle/run.h"
 
 namespace heddle {
 

@@ -1,0 +1,221 @@
+// The claims of heddle/proof.h that are about states and single steps.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "harness/core/text.h"
+#include "harness/proof/rule.h"
+
+namespace heddle::detail {
+namespace {
+
+// "mutex", of "valid:mutex".
+std::string own_name(const ClaimDefinition& claim) { return claim.name.substr(claim.name.find(':') + 1); }
+
+void require_do_program(const Scene& scene, const ClaimDefinition& claim) {
+  const auto is_branch = [](const Point& point) { return point.wait == Wait::kBranch; };
+  if (std::all_of(scene.machine().points().begin(), scene.machine().points().end(), is_branch)) return;
+  throw UsageError(fmt::format("{} is about a do program, and {} is not one", in_quotes(claim.name),
+                               printable(scene.model().name)));
+}
+
+class InductionRule final : public Rule {
+ public:
+  using Rule::Rule;
+
+  ThreadMask judge_state(Scene& scene) override {
+    for (std::size_t i = 0; i < claim_.checks.size(); ++i) {
+      if (scene.holds(claim_.checks[i]->predicate)) continue;
+      require_at_first(scene, claim_, *claim_.checks[i], i);
+      return 0;
+    }
+    return scene.readiness().runnable;
+  }
+
+  void judge_step(Scene& scene) override {
+    if (!require_completed(scene, claim_)) return;
+    // An invariant may rely on those before it to be safe to evaluate.
+    for (std::size_t i = 0; i < claim_.checks.size(); ++i) {
+      const CheckDefinition& invariant = *claim_.checks[i];
+      if (!scene.holds(invariant.predicate))
+        return require_after(scene, claim_, invariant.name, invariant.predicate, i);
+    }
+  }
+};
+
+class ValidityRule final : public Rule {
+ public:
+  using Rule::Rule;
+
+  ThreadMask judge_state(Scene& scene) override {
+    if (claim_.type == ClaimType::kValid) {
+      if (!scene.holds(claim_.pre)) blame(scene, FailureKind::kInvariant, own_name(claim_) + " can be false");
+    } else if (claim_.type == ClaimType::kExclusion) {
+      if (scene.asserted() == scene.everyone() && scene.holds(claim_.pre)) {
+        blame(scene, FailureKind::kInvariant, "the outline does not exclude this configuration");
+      }
+    } else if (scene.within_proof() && scene.readiness().runnable == 0 && !scene.readiness().ended) {
+      blame(scene, FailureKind::kDeadlock, "the outline and the invariants do not exclude a deadlock");
+    }
+    return 0;
+  }
+
+ private:
+  void blame(Scene& scene, FailureKind kind, const std::string& message) {
+    scene.breach(claim_, 0, [&] {
+      return Accusation{kind, fmt::format("VALID({})", own_name(claim_)), message, claim_.pre.spelling};
+    });
+  }
+};
+
+class TripleRule final : public Rule {
+ public:
+  explicit TripleRule(const ClaimDefinition& claim) : Rule(claim), name_(own_name(claim)) {}
+
+  ThreadMask judge_state(Scene& scene) override {
+    if (scene.holds(claim_.pre)) return scene.readiness().runnable & scene.asserted();
+    if (claim_.type == ClaimType::kLoopInvariant && scene.initial()) {
+      require_at_first(scene, claim_, {.type = CheckType::kInvariant, .name = name_, .predicate = claim_.pre},
+                       0);
+    }
+    return 0;
+  }
+
+  void judge_step(Scene& scene) override {
+    if ((scene.movers() & ~scene.asserted()) != 0 || !require_completed(scene, claim_)) return;
+    require_after(scene, claim_, name_, claim_.post, 0);
+  }
+
+ private:
+  std::string name_;
+};
+
+// {q and not B} body {q and not B}: once parallelized, a body can run after the guard has become false.
+class ParallelizationRule final : public Rule {
+ public:
+  using Rule::Rule;
+
+  ThreadMask judge_state(Scene& scene) override {
+    require_do_program(scene, claim_);
+    const ThreadMask open = scene.readiness().runnable;
+    if (open != 0 && open != scene.everyone()) {
+      scene.breach(claim_, 0, [&] {
+        return Accusation{FailureKind::kInvariant,
+                          fmt::format("GUARDS({})", own_name(claim_)),
+                          "the guards of the branches differ",
+                          {.where = claim_.pre.spelling.where}};
+      });
+    }
+    return open == 0 && scene.holds(claim_.pre) ? scene.everyone() : 0;
+  }
+
+  void judge_step(Scene& scene) override {
+    if (!require_completed(scene, claim_)) return;
+    if (scene.holds(claim_.pre) && scene.machine().readiness().runnable == 0) return;
+    scene.breach(claim_, 0, [&] {
+      return Accusation{
+          FailureKind::kInvariant, fmt::format("STEP({},{})", scene.step_name(), own_name(claim_)),
+          fmt::format(
+              "run after the loop has ended, body {} can falsify the postcondition or reopen the guard",
+              scene.step_name()),
+          claim_.pre.spelling};
+    });
+  }
+};
+
+// Premises (ii) and (iii) of the Fair Loop Rule, for every z up to the bound.
+class FairLoopRule final : public Rule {
+ public:
+  FairLoopRule(const ClaimDefinition& claim, const Scene& scene)
+      : Rule(claim),
+        bound_(static_cast<int>(scene.agenda().fair_loop_bound())),
+        z_(scene.machine().size()),
+        state_before_(scene.model().state_size) {
+    constexpr double kMaxPriorities = 1e6;
+    if (std::pow(bound_ + 1.0, z_.size() + 1.0) > kMaxPriorities) {
+      throw Inconclusive(claim.name + " would try over 1,000,000 values of z in each state; lower --bound");
+    }
+  }
+
+  ThreadMask judge_state(Scene& scene) override {
+    require_do_program(scene, claim_);
+    if (!scene.holds(claim_.pre)) return 0;
+    std::memcpy(state_before_.data(), scene.machine().state(), scene.model().state_size);
+    if (claim_.type == ClaimType::kFairLoopDescent) return scene.readiness().runnable;
+    do {
+      const Rank rank = claim_.rank(state_before_.data(), {z_.data()});
+      if (*std::min_element(rank.parts.begin(), rank.parts.end()) >= 0) continue;
+      blame(scene, "VALID(rule_iii)", "the bound can be negative",
+            describe_rank(rank) + " at " + describe_z(z_));
+    } while (next_z());
+    return 0;
+  }
+
+  // z_ is what the scheduler's variables are after the step, and `earlier` what they may have been.
+  void judge_step(Scene& scene) override {
+    if (!require_completed(scene, claim_)) return;
+    const ThreadId mover = scene.move().component;
+    do {
+      const Rank after = claim_.rank(scene.machine().state(), {z_.data()});
+      std::vector<int> earlier = z_;
+      for (ThreadId id = 0; id < earlier.size(); ++id) earlier[id] += scene.readiness().enabled >> id & 1;
+      for (earlier[mover] = 0; earlier[mover] <= bound_; ++earlier[mover]) {
+        const Rank before = claim_.rank(state_before_.data(), {earlier.data()});
+        if (after.parts < before.parts) continue;
+        blame(scene, fmt::format("STEP({},rule_ii)", scene.step_name()),
+              fmt::format("body {} does not lower the bound", scene.step_name()),
+              fmt::format("{} at {}, to {} at {}", describe_rank(before), describe_z(earlier),
+                          describe_rank(after), describe_z(z_)));
+      }
+    } while (next_z());
+  }
+
+ private:
+  bool next_z() {
+    return std::any_of(z_.begin(), z_.end(), [&](int& z) { return (z = (z + 1) % (bound_ + 1)) != 0; });
+  }
+
+  static std::string describe_z(const std::vector<int>& z) {
+    std::vector<std::string> parts(z.size());
+    std::transform(z.begin(), z.end(), parts.begin(), [](int value) { return std::to_string(value); });
+    return "z=(" + join(parts, ",") + ")";
+  }
+
+  void blame(Scene& scene, const std::string& name, const std::string& message, const std::string& values) {
+    scene.breach(claim_, 0, [&] {
+      return Accusation{
+          FailureKind::kBound, name, message, {.where = claim_.pre.spelling.where}, {{"bound", values}}};
+    });
+  }
+
+  int bound_;
+  std::vector<int> z_;
+  StateBuffer state_before_;
+};
+
+}  // namespace
+
+std::unique_ptr<Rule> make_claim_rule(const ClaimDefinition& claim, const Scene& scene) {
+  switch (claim.type) {
+    case ClaimType::kInductive:
+      return std::make_unique<InductionRule>(claim);
+    case ClaimType::kValid:
+    case ClaimType::kExclusion:
+    case ClaimType::kNoDeadlock:
+      return std::make_unique<ValidityRule>(claim);
+    case ClaimType::kTriple:
+    case ClaimType::kLoopInvariant:
+      return std::make_unique<TripleRule>(claim);
+    case ClaimType::kParallelization:
+      return std::make_unique<ParallelizationRule>(claim);
+    case ClaimType::kFairLoopDescent:
+    case ClaimType::kFairLoopFloor:
+      return std::make_unique<FairLoopRule>(claim, scene);
+    default:
+      return nullptr;
+  }
+}
+
+}  // namespace heddle::detail

@@ -1,0 +1,263 @@
+// Which variables a step depends on. Heddle cannot read a step's text, so it changes a variable and looks
+// whether the step then does something else.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "harness/core/text.h"
+#include "harness/proof/rule.h"
+#include "scheduler/mix.h"
+
+namespace heddle::detail {
+namespace {
+
+// Past this, a probe tries that many seeded values instead of all.
+constexpr std::uint64_t kMaxProbes = 4096;
+
+// The states that a component's step can lead to; none if it is disabled. Nothing if it crashes.
+using Effects = std::optional<std::vector<Configuration>>;
+
+Effects effects_of(Stepper& stepper, const Configuration& from, ThreadId component) {
+  stepper.load(from);
+  Effects effects(std::in_place);
+  if ((stepper.machine().readiness().runnable & mask_of(component)) == 0) return effects;
+  stepper.for_each_outcome(component, [&](bool completed) {
+    if (!completed && stepper.machine().failure().value_or(Failure{}).slow) {
+      throw Inconclusive("a step does not end from some state of the domain; narrow the domain");
+    }
+    if (!completed) effects.reset();
+    if (effects) effects->push_back(stepper.to());
+  });
+  return effects;
+}
+
+std::string point_title(const Scene& scene, ThreadId component, PointId point) {
+  return scene.model().components[component].name + "." +
+         scene.stepper().points().of(component)[point].label.text();
+}
+
+// Deleting the ghosts must leave the same program: whatever they hold, a step has the same guard, and the
+// same effect on the labels and on the other variables.
+class GhostRule final : public Rule {
+ public:
+  GhostRule(const ClaimDefinition& claim, const Scene& scene)
+      : Rule(claim), probed_(scene.machine().size()) {}
+
+  ThreadMask judge_state(Scene& scene) override {
+    due_ = scene.asserted() != 0 && scene.invariants_hold() ? scene.asserted() : 0;
+    return scene.readiness().runnable & due_;
+  }
+
+  void probe(Scene& scene) override {
+    Configuration base = scene.before();
+    rewind(scene.domain().ghosts(), base);
+    for (ThreadMask rest = due_; rest != 0; rest &= rest - 1) {
+      const ThreadId id = lowest_in(rest);
+      if (std::exchange(probed_[id], base) == base) continue;
+      const Effects expected = effects_of(scene.stepper(), scene.before(), id);
+      if (!expected) continue;
+      vary_ghosts(scene, base, [&](const Configuration& twin) { compare(scene, id, *expected, twin); });
+      for (const auto& [owner, point, other] : std::set(twins_)) {
+        if (owner != id || point != base.point(id)) continue;
+        Configuration twin = scene.before();
+        twin.set_point(id, other);
+        compare(scene, id, *expected, twin);
+      }
+    }
+  }
+
+  bool wants_another_sweep() override {
+    std::fill(probed_.begin(), probed_.end(), std::nullopt);
+    return std::exchange(twins_seen_, twins_.size()) != twins_.size();
+  }
+
+ private:
+  template <class Visit>
+  static void vary_ghosts(const Scene& scene, Configuration twin, Visit visit) {
+    const std::span<const Axis> ghosts = scene.domain().ghosts();
+    long double valuations = 1;
+    for (const Axis& ghost : ghosts) valuations *= ghost.count();
+    for (std::uint64_t draws = 0; scene.agenda().samples && valuations > kMaxProbes;) {
+      for (const Axis& ghost : ghosts) ghost.set(twin, mix(++draws, 0) % ghost.count());
+      visit(twin);
+      if (draws >= kMaxProbes) return;
+    }
+    do visit(twin);
+    while (advance(ghosts, twin));
+  }
+
+  // The first variable, other than a ghost, or label that tells two states apart; empty if there is none.
+  static std::string difference(const Scene& scene, const Configuration& one, const Configuration& other) {
+    for (const Axis& axis : scene.domain().real()) {
+      if (axis.cell.read(one.variables()) != axis.cell.read(other.variables())) return axis.cell.name;
+    }
+    for (ThreadId id = 0; id < scene.machine().size(); ++id) {
+      const std::vector<ControlPoint>& points = scene.stepper().points().of(id);
+      if (points[one.point(id)].label != points[other.point(id)].label) return "where the step leads";
+    }
+    return {};
+  }
+
+  // What keeps some state of `these` from having a match among `those`.
+  std::string unmatched(const Scene& scene, const std::vector<Configuration>& these,
+                        const std::vector<Configuration>& those) {
+    if (these.empty() != those.empty()) return "whether the step is enabled";
+    for (std::size_t i = 0; i < these.size(); ++i) {
+      const auto alike = [&](const Configuration& other) {
+        return difference(scene, these[i], other).empty();
+      };
+      const auto match = i < those.size() && alike(those[i])
+                             ? those.begin() + i
+                             : std::find_if(those.begin(), those.end(), alike);
+      if (match == those.end()) return difference(scene, these[i], those.front());
+      for (ThreadId id = 0; id < scene.machine().size(); ++id) {
+        if (these[i].point(id) != match->point(id)) twins_.emplace(id, these[i].point(id), match->point(id));
+      }
+    }
+    return {};
+  }
+
+  void compare(Scene& scene, ThreadId id, const std::vector<Configuration>& expected,
+               const Configuration& twin) {
+    const Effects actual = effects_of(scene.stepper(), twin, id);
+    std::string changed = actual ? unmatched(scene, expected, *actual) : "whether the step fails";
+    if (changed.empty()) changed = unmatched(scene, actual.value_or(expected), expected);
+    if (changed.empty()) return;
+    const std::string step = point_title(scene, id, scene.before().point(id));
+    const Point& point = scene.point_before(id);
+    scene.breach(claim_, mix(point.label.digest(), id), [&] {
+      const bool by_local = twin.point(id) != scene.before().point(id);
+      return Accusation{.kind = FailureKind::kMisuse,
+                        .name = fmt::format("GHOST({})", step),
+                        .message = fmt::format("in step {}, a ghost{} decides {}", step,
+                                               by_local ? " that was copied into a C++ local" : "", changed),
+                        .spelling{.where = {point.file, point.line}},
+                        .twin = twin};
+    });
+  }
+
+  ThreadMask due_ = 0;
+  // For each component: the state, with its ghosts rewound, that was probed last.
+  std::vector<std::optional<Configuration>> probed_;
+  // Points that differ in a C++ local which may hold a ghost's value. They must behave alike too.
+  std::set<std::tuple<ThreadId, PointId, PointId>> twins_;
+  std::size_t twins_seen_ = 0;
+};
+
+// A step is disjoint from the other components if neither side changes a variable that the other uses.
+class DisjointnessRule final : public Rule {
+ public:
+  DisjointnessRule(const ClaimDefinition& claim, const Scene& scene)
+      : Rule(claim), footprints_(claim.steps.size() + 1, Footprint(scene.domain().axes().size())) {
+    if (static_cast<ThreadId>(claim.component) >= scene.machine().size()) {
+      throw UsageError(
+          fmt::format("{} names component {}, which does not exist", in_quotes(claim.name), claim.component));
+    }
+  }
+
+  ThreadMask judge_state(Scene& scene) override { return scene.readiness().runnable & scene.asserted(); }
+
+  void probe(Scene& scene) override {
+    for (ThreadMask rest = scene.asserted(); rest != 0; rest &= rest - 1) {
+      const ThreadId id = lowest_in(rest);
+      const Point& point = scene.point_before(id);
+      if (id != static_cast<ThreadId>(claim_.component)) {
+        measure(scene, id, footprints_.back());
+        continue;
+      }
+      for (std::size_t i = 0; i < claim_.steps.size(); ++i) {
+        if (!point.label.matches(claim_.steps[i])) continue;
+        measure(scene, id, footprints_[i]);
+        footprints_[i].point = point;
+      }
+    }
+  }
+
+  void conclude(Scene& scene) override {
+    std::vector<NamedValue> conflicts;
+    for (std::size_t i = 0; i < claim_.steps.size(); ++i) {
+      const std::string step = scene.model().components[claim_.component].name + "." + claim_.steps[i].text();
+      if (footprints_[i].point.label.empty()) {
+        throw UsageError(
+            fmt::format("{} names step {}, which was not found", in_quotes(claim_.name), in_quotes(step)));
+      }
+      const std::string shared = conflict(scene, footprints_[i], footprints_.back());
+      if (!shared.empty()) conflicts.push_back({step, shared});
+    }
+    if (conflicts.size() < claim_.steps.size()) return;
+    const Point& first = footprints_.front().point;
+    scene.breach(claim_, 0, [&] {
+      return Accusation{.kind = FailureKind::kInterference,
+                        .name = fmt::format("DISJOINT({})", claim_.name.substr(claim_.name.find(':') + 1)),
+                        .message = conflicts.size() == 1
+                                       ? "the step is not disjoint from the other components"
+                                       : "none of the steps is disjoint from the other components",
+                        .spelling{.where = {first.file, first.line}},
+                        .details = conflicts,
+                        .has_witness = false};
+    });
+  }
+
+ private:
+  enum class Use : std::uint8_t { kNone, kReads, kChanges };
+
+  struct Footprint {
+    explicit Footprint(std::size_t axes) : uses(axes) {}
+
+    std::vector<Use> uses;
+    Point point;
+  };
+
+  static void measure(Scene& scene, ThreadId id, Footprint& footprint) {
+    const Effects effects = effects_of(scene.stepper(), scene.before(), id);
+    for (std::size_t i = 0; effects && i < footprint.uses.size(); ++i) {
+      const Axis& axis = scene.domain().axes()[i];
+      const std::int64_t value = axis.cell.read(scene.before().variables());
+      const auto changes = [&](const Configuration& to) { return axis.cell.read(to.variables()) != value; };
+      if (std::any_of(effects->begin(), effects->end(), changes)) footprint.uses[i] = Use::kChanges;
+      if (footprint.uses[i] == Use::kNone) footprint.uses[i] = use_of(scene, id, axis, *effects);
+    }
+  }
+
+  // Of a variable that the step leaves as it is in this state.
+  static Use use_of(Scene& scene, ThreadId id, const Axis& axis, const std::vector<Configuration>& expected) {
+    const std::int64_t value = axis.cell.read(scene.before().variables());
+    Configuration twin = scene.before();
+    for (std::uint64_t position = 0; position < std::min(axis.count(), kMaxProbes); ++position) {
+      axis.set(twin, position);
+      Effects actual = effects_of(scene.stepper(), twin, id);
+      if (!actual) return Use::kReads;
+      for (Configuration& to : *actual) {
+        if (axis.cell.read(to.variables()) != axis.cell.read(twin.variables())) return Use::kChanges;
+        axis.cell.write(to.variables(), value);
+      }
+      if (*actual != expected) return Use::kReads;
+    }
+    return Use::kNone;
+  }
+
+  static std::string conflict(const Scene& scene, const Footprint& step, const Footprint& others) {
+    const auto verb = [](Use use) { return use == Use::kReads ? "reads" : "changes"; };
+    for (std::size_t i = 0; i < step.uses.size(); ++i) {
+      const auto [least, most] = std::minmax(step.uses[i], others.uses[i]);
+      if (least == Use::kNone || most != Use::kChanges) continue;
+      return fmt::format("{} {}, which another component {}", verb(step.uses[i]),
+                         scene.domain().axes()[i].cell.name, verb(others.uses[i]));
+    }
+    return {};
+  }
+
+  std::vector<Footprint> footprints_;  // Of each named step, and last of all the other components.
+};
+
+}  // namespace
+
+std::unique_ptr<Rule> make_dependence_rule(const ClaimDefinition& claim, const Scene& scene) {
+  if (claim.type == ClaimType::kGhosts) return std::make_unique<GhostRule>(claim, scene);
+  if (claim.type == ClaimType::kDisjoint) return std::make_unique<DisjointnessRule>(claim, scene);
+  return nullptr;
+}
+
+}  // namespace heddle::detail

@@ -1,0 +1,155 @@
+#include "harness/proof/prove.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "harness/core/registry.h"
+#include "harness/core/text.h"
+#include "harness/explore/explore.h"
+#include "harness/model/model_target.h"
+
+namespace heddle::detail {
+namespace {
+
+// Some tens of seconds of work. --runs moves it.
+constexpr long double kMaxDomainStates = 2e8;
+constexpr StateId kMaxStatesForLiveness = 1'000'000;
+
+[[noreturn]] void refuse_domain(const ProofDomain& domain, long double size, const char* qualifier) {
+  throw Inconclusive(fmt::format(
+      "the domain ({}) has {}{} states, and prove enumerates {}; narrow it, or sample it with --runs N",
+      domain.description(), qualifier, describe_size(size), describe_size(kMaxDomainStates)));
+}
+
+bool has_outline(Stepper& stepper) {
+  for (ThreadId id = 0; id < stepper.machine().size(); ++id) {
+    for (const ControlPoint& point : stepper.points().of(id)) {
+      const auto asserts = [](const Variant* variant) {
+        return !variant->continuation.point.assertion.empty();
+      };
+      if (std::any_of(point.variants.begin(), point.variants.end(), asserts)) return true;
+    }
+  }
+  return false;
+}
+
+class Prover {
+ public:
+  Prover(const std::string& target, const Options& options)
+      : options_(options),
+        target_(make_target(target, {.params = options.params, .args = options.args})),
+        model_(model_of(*target_, "prove")),
+        domain_(model_),
+        search_(Agenda(model_, options, true).search),
+        limit_(options.runs ? *options.runs : kMaxDomainStates),
+        trap_(options.step_timeout),
+        patience_(options) {}
+
+  Outcome run() {
+    if (!options_.runs && domain_.valuations() > limit_)
+      refuse_domain(domain_, domain_.valuations(), "at least ");
+    for (LocalsPolicy locals;;) {
+      StateGraph reachable = search_reachable(model_, search_, patience_, false, locals);
+      if (!reachable.doubt.empty()) throw Inconclusive(reachable.doubt);
+      try {
+        return prove_over(reachable);
+      } catch (const HiddenLocal& hidden) {
+        locals = reachable.locals();
+        for (const Place& place : hidden.places) locals.split_at(place);
+      }
+    }
+  }
+
+ private:
+  // A proof of safety says nothing of liveness, but a program that is known to be wrong is not to be called
+  // verified. So `explore` presents a run that breaks a safety check, or else looks for one that misses a
+  // goal.
+  Outcome judge_runs(ProofAttempt& attempt) const {
+    const StateGraph& reachable = attempt.reachable;
+    const bool unsafe = !reachable.witnesses.empty();
+    const bool has_goal = std::any_of(reachable.checks.begin(), reachable.checks.end(),
+                                      std::mem_fn(&CheckDefinition::is_liveness));
+    const bool affordable =
+        reachable.complete && reachable.space->size() <= kMaxStatesForLiveness && attempt.cut_by.empty();
+    if (!unsafe && !(has_goal && affordable)) return {.target = model_.name};
+    Options options = search_;
+    options.scheduler.clear();
+    options.settings.clear();
+    if (unsafe) options.settings.emplace("safety", "true"), options.time.reset();
+    Outcome explored = explore_model(*target_, options);
+    attempt.goals_met = !unsafe && explored.verdict == Verdict::kVerified;
+    const auto is_about_safety = [&](const auto& decided) {
+      return std::any_of(model_.checks.begin(), model_.checks.end(),
+                         [&](const auto& check) { return check.name == decided.first; });
+    };
+    std::erase_if(explored.checks, is_about_safety);
+    return {.target = model_.name,
+            .findings = std::move(explored.findings),
+            .checks = std::move(explored.checks)};
+  }
+
+  // Starts again when the sweep finds the first assertion, or so many points that it must sample.
+  Outcome prove_over(StateGraph& reachable) {
+    if (reachable.space->size() == 0 && reachable.witnesses.empty()) {
+      throw Inconclusive("the search for an initial state was ended by " + reachable.cut_by);
+    }
+    while (true) {
+      Agenda agenda(model_, options_, has_outline(reachable.space->stepper()));
+      ProofAttempt attempt{domain_, agenda, reachable};
+      if (std::none_of(agenda.claims.begin(), agenda.claims.end(), std::mem_fn(&ClaimDefinition::claimed))) {
+        throw UsageError(
+            printable(model_.name) + " has no assertion, invariant, postcondition or claim to prove" +
+            (agenda.left_out.empty() ? "" : "; 'explore' decides " + printable(join(agenda.left_out, ", "))));
+      }
+      agenda.samples = attempt.domain_size() > limit_;
+      if (agenda.samples && !options_.runs) refuse_domain(domain_, attempt.domain_size(), "");
+      if (!sweep(attempt) || has_outline(attempt.stepper()) != agenda.outlined) continue;
+      Outcome outcome = judge_runs(attempt);
+      report_proof(attempt, outcome);
+      return outcome;
+    }
+  }
+
+  // Returns false if the domain has outgrown the limit.
+  bool sweep(ProofAttempt& attempt) {
+    if (attempt.reachable.space->size() == 0) {
+      attempt.cut_by = "a failure before the first step";
+      return true;
+    }
+    Sweep sweep(*attempt.reachable.space, attempt.agenda, domain_, patience_);
+    try {
+      if (attempt.agenda.samples) {
+        sweep.sample(options_.runs.value_or(0), options_.seed);
+      } else if (!sweep.enumerate(limit_)) {
+        return false;
+      }
+    } catch (const SearchCut& cut) {
+      attempt.cut_by = cut.reason;
+    } catch (const Inconclusive& why) {
+      // A run that fails is worth more than the reason why the proof cannot be finished.
+      if (attempt.reachable.witnesses.empty()) throw;
+      attempt.cut_by = std::string("this: ") + why.what();
+    }
+    attempt.figures = sweep.figures();
+    attempt.breaches = sweep.breaches();
+    return true;
+  }
+
+  const Options& options_;
+  std::unique_ptr<Target> target_;
+  const ModelDefinition& model_;
+  ProofDomain domain_;
+  Options search_;
+  long double limit_;
+  Trap trap_;
+  Patience patience_;
+};
+
+}  // namespace
+
+Outcome prove_target(const std::string& target, const Options& options) {
+  return Prover(target, options).run();
+}
+
+}  // namespace heddle::detail
