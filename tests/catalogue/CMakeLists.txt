@@ -1,0 +1,6 @@
+if(TARGET heddle_targets)
+  heddle_unit_tests(SOURCES catalogue.cc LIBRARIES heddle_targets)
+  if(HEDDLE_SANITIZE)
+    target_compile_definitions(catalogue_tests PRIVATE HEDDLE_SMALL_ROWS_ONLY)
+  endif()
+endif()
