@@ -125,6 +125,7 @@ class Component : public Chooser {
 
   void rest(Label label, Condition assertion, Wait wait, const void* object, Where where) {
     *point_ = {label, where.file, where.line, wait, assertion, object};
+    detail::clear_saved_registers();
     resumer_ = suspend_(*this);
     if (unwinding_) [[unlikely]] {
       unwind();

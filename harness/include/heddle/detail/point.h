@@ -95,6 +95,18 @@ struct Meeting {
   std::int64_t value = 0;
 };
 
+// A switch saves these registers on the stack. Dead values in them would make equal stacks look different,
+// and `explore` would spend most of its time showing that they do not matter.
+[[gnu::always_inline]] inline void clear_saved_registers() {
+#ifdef __x86_64__
+  // clang-format off
+  __asm__ volatile("xor {%%ebx, %%ebx|ebx, ebx}\n xor {%%r12d, %%r12d|r12d, r12d}\n"
+                   "xor {%%r13d, %%r13d|r13d, r13d}\n xor {%%r14d, %%r14d|r14d, r14d}\n"
+                   "xor {%%r15d, %%r15d|r15d, r15d}" ::: "rbx", "r12", "r13", "r14", "r15", "cc");
+  // clang-format on
+#endif
+}
+
 class Machine;
 
 }  // namespace heddle::detail
