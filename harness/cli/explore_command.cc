@@ -1,12 +1,27 @@
 #include "harness/cli/builtin.h"
 #include "harness/core/registry.h"
+#include "harness/drivers/explore_native.h"
 #include "harness/explore/explore.h"
 #include "harness/report/result.h"
 
 namespace heddle::detail {
+namespace {
+
+void refuse_settings(const Options& options, std::initializer_list<std::string> flags, const char* kind) {
+  for (const std::string& flag : flags) {
+    if (options.settings.contains(flag)) throw UsageError("--" + flag + " is for " + kind + " only");
+  }
+}
+
+}  // namespace
 
 Outcome explore_target(const std::string& target, const Options& options) {
   const std::unique_ptr<Target> made = make_target(target, options);
+  if (made->info().native) {
+    refuse_settings(options, {"safety", "memory", "trust-state"}, "models");
+    return explore_native(*made, options);
+  }
+  refuse_settings(options, {"preemptions", "max-spurious", "max-timeouts"}, "native targets");
   return explore_model(*made, options);
 }
 

@@ -69,11 +69,11 @@ class Auditor {
   }
 
  private:
-  static void require(bool agrees) {
+  void require(bool agrees) const {
     if (agrees) return;
-    throw Inconclusive(
-        "the model does not behave the same each time it is in the same state; "
-        "move what it keeps in globals, statics or on the heap into its State");
+    throw Inconclusive(std::string("the model does not behave the same each time it is in the same state; "
+                                   "move what it keeps in globals, statics or on the heap into its State") +
+                       (machine_.model().state_padded ? ", and copy no padding bytes there" : ""));
   }
 
   // Of the variables and labels alone, since dead bytes can tell equal points of a split place apart.

@@ -1,22 +1,21 @@
 #include "harness/explore/crew.h"
 
 #include <sched.h>
-#include <sys/mman.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
-#include <csignal>
 
 namespace heddle::detail {
 namespace {
 
-constexpr std::size_t kLargestBatch = 128;
-constexpr std::size_t kBatchesPerJob = 8;
+constexpr std::size_t kLargestBatch = 192;
+// Enough to keep the helpers busy while this process waits for a huge page.
+constexpr std::size_t kBatchesOut = 64;
 constexpr std::size_t kManyKeyWords = 1 << 14;
-constexpr std::size_t kSlotBytes = 4 << 20;
+// One process stores all states, and cannot keep more than this many busy.
+constexpr unsigned kMostUsefulJobs = 16;
+constexpr std::size_t kSlotBytes = 2 * kMaxStateBytes;
 constexpr std::chrono::milliseconds kSlowBatch{20};
 constexpr unsigned kYieldsBeforeSleep = 1000;
 
@@ -79,23 +78,18 @@ struct Crew::Shared {
 };
 
 Crew::Crew(StateSpace& space, Expander& expander, unsigned jobs, std::function<void()> heartbeat)
-    : space_(space), expander_(expander), jobs_(jobs), heartbeat_(std::move(heartbeat)) {
-  batches_.resize(jobs > 1 ? jobs * kBatchesPerJob : 1);
+    : space_(space),
+      expander_(expander),
+      jobs_(std::min(jobs, kMostUsefulJobs)),
+      heartbeat_(std::move(heartbeat)) {
+  batches_.resize(jobs > 1 ? kBatchesOut : 1);
   expanded_.resize(batches_.size());
   if (jobs <= 1) return;
-  void* const memory = mmap(nullptr, sizeof(Shared) + batches_.size() * sizeof(Slot), PROT_READ | PROT_WRITE,
-                            MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  if (memory == MAP_FAILED) throw std::bad_alloc();
-  shared_ = static_cast<Shared*>(memory);
-}
-
-Crew::~Crew() {
-  dismiss();
-  if (shared_ != nullptr) munmap(shared_, sizeof(Shared) + batches_.size() * sizeof(Slot));
+  shared_ = std::static_pointer_cast<Shared>(map_shared(sizeof(Shared) + batches_.size() * sizeof(Slot)));
 }
 
 Crew::Slot& Crew::slot_for(std::uint64_t ticket) const {
-  return reinterpret_cast<Slot*>(shared_ + 1)[ticket % batches_.size()];
+  return reinterpret_cast<Slot*>(shared_.get() + 1)[ticket % batches_.size()];
 }
 
 Batch* Crew::next() {
@@ -109,7 +103,7 @@ Batch* Crew::next() {
   if (shared_ == nullptr) {
     expander_.expand(batch);
   } else {
-    if (helpers_.empty() && returned_ >= hire_at_) hire();
+    if (!helpers_ && returned_ >= hire_at_) hire();
     await(returned_);
   }
   ++returned_;
@@ -171,11 +165,11 @@ void Crew::await(std::uint64_t ticket) {
       return;
     }
     std::uint64_t claimed = 0;
-    if (helpers_.empty() && ticket < shared_->claimed.load()) {
+    if (!helpers_ && ticket < shared_->claimed.load()) {
       expand_here(ticket);
     } else if (claim(claimed)) {
       expand_here(claimed);
-    } else if (++rounds % 16 == 0 && anyone_left()) {
+    } else if (++rounds % 16 == 0 && helpers_->wait_for({})) {
       dismiss();
     } else {
       heartbeat_();
@@ -190,36 +184,17 @@ void Crew::hire() {
     if (!expanded_[ticket % batches_.size()] && slot_for(ticket).answered.load() != ticket + 1) return;
   }
   version_ = expander_.version();
-  const pid_t parent = getpid();
-  for (unsigned job = 1; job < jobs_; ++job) {
-    const pid_t helper = fork();
-    if (helper == 0) help(parent);
-    if (helper > 0) helpers_.push_back(helper);
-  }
+  helpers_.emplace();
+  for (unsigned job = 1; job < jobs_; ++job) helpers_->start([this] { help(); });
   patience_ += patience_ / 8;
-  hire_at_ = returned_ + patience_;
-}
-
-bool Crew::anyone_left() const {
-  return std::any_of(helpers_.begin(), helpers_.end(), [](pid_t helper) {
-    siginfo_t info{};
-    return waitid(P_PID, static_cast<id_t>(helper), &info, WEXITED | WNOHANG | WNOWAIT) != 0 ||
-           info.si_pid != 0;
-  });
 }
 
 void Crew::dismiss() {
-  for (const pid_t helper : helpers_) kill(helper, SIGKILL);
-  for (const pid_t helper : helpers_) {
-    while (waitpid(helper, nullptr, 0) < 0 && errno == EINTR) continue;
-  }
-  helpers_.clear();
+  helpers_.reset();
   hire_at_ = returned_ + patience_;
 }
 
-void Crew::help(pid_t parent) {
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-  if (getppid() != parent) _exit(0);
+void Crew::help() {
   try {
     const Trap trap(Options{}.step_timeout);
     expander_.set_heartbeat([](std::size_t) { _exit(0); });
@@ -239,9 +214,8 @@ void Crew::help(pid_t parent) {
       slot.answered.store(ticket + 1, std::memory_order_release);
     }
   } catch (...) {
-    _exit(0);  // The parent will meet the same, and report it.
+    return;  // The parent will meet the same, and report it.
   }
-  _exit(0);
 }
 
 }  // namespace heddle::detail

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <sys/types.h>
-
 #include <chrono>
 #include <functional>
 #include <vector>
 
+#include "harness/core/children.h"
 #include "harness/explore/expander.h"
 
 namespace heddle::detail {
@@ -20,12 +19,9 @@ namespace heddle::detail {
 class Crew {
  public:
   Crew(StateSpace& space, Expander& expander, unsigned jobs, std::function<void()> heartbeat);
-  Crew(const Crew&) = delete;
-  ~Crew();
 
   // The next batch, expanded; it lasts until the next call. Null if every stored state has been handed back.
   Batch* next();
-  void dismiss();
 
  private:
   struct Shared;
@@ -39,8 +35,8 @@ class Crew {
   void await(std::uint64_t ticket);
   void adapt_size(const Batch& batch);
   void hire();
-  bool anyone_left() const;
-  [[noreturn]] void help(pid_t parent);
+  void dismiss();
+  void help();
 
   StateSpace& space_;
   Expander& expander_;
@@ -48,8 +44,8 @@ class Crew {
   std::function<void()> heartbeat_;
   std::vector<Batch> batches_;  // A ring, by ticket.
   std::vector<bool> expanded_;
-  Shared* shared_ = nullptr;
-  std::vector<pid_t> helpers_;
+  std::shared_ptr<Shared> shared_;  // Null for one job.
+  std::optional<Children> helpers_;
   std::uint64_t posted_ = 0;
   std::uint64_t returned_ = 0;
   StateId next_state_ = 0;

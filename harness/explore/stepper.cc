@@ -116,12 +116,11 @@ bool Stepper::run_carefully(Run run) {
 
 void Stepper::refuse_heap(ThreadId component) const {
   const Point& point = machine_.point(component);
-  throw Inconclusive(
-      fmt::format("component {} owns heap memory, or is inside a catch block, when it rests at {}{}, so it "
-                  "cannot be copied; "
-                  "keep that data in the model's State",
-                  in_quotes(machine_.model().components[component].name), in_quotes(point_name(point)),
-                  point.file != nullptr ? " (" + describe(location_of({point.file, point.line})) + ")" : ""));
+  throw Inconclusive(fmt::format(
+      "component {} owns heap memory or an exception when it rests at {}{}, so it cannot be copied; "
+      "keep that data in the model's State",
+      in_quotes(machine_.model().components[component].name), in_quotes(point_name(point)),
+      point.file != nullptr ? " (" + describe(location_of({point.file, point.line})) + ")" : ""));
 }
 
 bool Stepper::start() {

@@ -143,6 +143,10 @@ class NoteWriter {
 
   void note_cut() {
     const StateGraph& graph = found_.graph;
+    if (!graph.complete && !found_.plan.all && !graph.witnesses.empty() &&
+        graph.witnesses.front().check != nullptr) {
+      note("--all goes on: it decides every check, and works out the chance of each failure.");
+    }
     if (graph.cut_by.empty()) return;
     if (graph.witnesses.empty() && graph.covered.depth > 0) {
       note(fmt::format("No safety check fails within {}; {} still to be expanded.",
@@ -171,7 +175,8 @@ class NoteWriter {
     std::vector<std::string> places;
     for (const Place& place : found_.graph.locals().split) places.push_back(place_name(found_.model, place));
     if (places.empty()) return;
-    note("A C++ local matters at " + some_of(places) + ", so the stack there was made part of the state.");
+    std::sort(places.begin(), places.end());
+    note("A C++ local may matter at " + some_of(places) + ", so the stack there was made part of the state.");
     note("That is sound, but the counts then depend on the compiler. Move the local into the State.");
   }
 
@@ -191,8 +196,10 @@ class NoteWriter {
     for (const auto& [values, chance] : finals.values) {
       items.push_back(final_text(finals, values) + (with_chances ? " (" + percent(chance) + ")" : ""));
     }
-    note(std::string(finals.values.size() == 1 ? "Final state: " : "Final states: ") + some_of(items, "; ") +
-         (finals.truncated ? " at least." : "."));
+    const std::string title = finals.values.size() == 1 ? "Final state: "
+                              : with_chances ? "Final states (chance under the uniform scheduler): "
+                                             : "Final states: ";
+    note(title + some_of(items, "; ") + (finals.truncated ? " at least." : "."));
   }
 
   void note_runs(const Figures& figures) {

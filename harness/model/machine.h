@@ -109,9 +109,11 @@ class Machine {
   // Told of each label that a control predicate asks about. Null for none.
   void observe_control(ControlObserver* observer) { control_.observer_ = observer; }
 
-  // Whether the component has allocated more than it freed since start(), or rests inside a catch block.
+  // Whether the component has allocated more than it freed since start(), or rests while an exception lives.
   bool owns_heap(ThreadId component) const {
-    return slots_[component].heap != 0 || slots_[component].exceptions.caught != nullptr;
+    const Slot& slot = slots_[component];
+    return slot.heap != 0 || slot.exceptions.caught != nullptr ||
+           static_cast<unsigned>(slot.exceptions.uncaught) != 0;
   }
   std::span<const std::byte> stack_image(ThreadId component) const {
     return slots_[component].fiber.image(slots_[component].stack);
