@@ -11,8 +11,20 @@ heddle_sources(sources .)
 add_library(heddle_native SHARED ${sources})
 set_target_properties(heddle_native PROPERTIES OUTPUT_NAME heddle-native CXX_VISIBILITY_PRESET hidden
                                                LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+# Compiled in a few large parts: that is quicker, and a step's hooks can inline the scheduler.
+set_target_properties(heddle_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+  if(source MATCHES "/(hooks|threads|races)/[^/]+$")
+    set(group steps)
+  elseif(source MATCHES "/explain/[^/]+$")
+    set(group explain)
+  else()
+    set(group world)
+  endif()
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+endforeach()
 # The runtime defines functions of libc, which _FORTIFY_SOURCE would rename.
-target_compile_options(heddle_native PRIVATE -g1 -mcx16 -msse4.1 -U_FORTIFY_SOURCE -fno-stack-protector)
+target_compile_options(heddle_native PRIVATE -g1 -mcx16 -msse4.1 -U_FORTIFY_SOURCE -fno-stack-protector -fno-plt)
 target_link_libraries(heddle_native PRIVATE heddle heddle_scheduler fmt::fmt ${HEDDLE_DW_LIBRARY})
 target_link_options(heddle_native PRIVATE LINKER:-Bsymbolic LINKER:-z,now LINKER:-z,defs LINKER:--as-needed
                     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

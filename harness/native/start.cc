@@ -11,15 +11,12 @@
 #include "harness/cli/command.h"
 #include "harness/core/registry.h"
 #include "harness/core/text.h"
+#include "harness/drivers/findings.h"
 #include "harness/native/machine/entry.h"
 #include "harness/native/program.h"
 #include "harness/native/world/lasting_heap.h"
 #include "harness/native/world/world.h"
 #include "heddle/test_options.h"
-
-namespace heddle {
-[[gnu::weak]] Result explore(const std::string& target, const Options& options);
-}
 
 namespace heddle::detail::native {
 namespace {
@@ -75,6 +72,11 @@ bool is_for_heddle(int argc, char** argv) {
          std::any_of(argv + 1, argv + argc, names_target);
 }
 
+// A build system runs a GoogleTest program in this way, in order to list its tests or to run one.
+bool is_for_googletest(int argc, char** argv) {
+  return argc > 1 && std::string_view(argv[1]).starts_with("--gtest_");
+}
+
 // The executions have destroyed the program's globals often enough.
 [[noreturn]] void run_commands(int argc, char** argv) {
   close_lasting_heap();
@@ -97,13 +99,19 @@ void register_main(const char* path) {
                   [program](const Options& options) { return make_native_target(program, options); });
 }
 
+int run_test_program(int argc, char** argv, char** environment) {
+  if (const OwnHeap heap; argc > 0) set_program_name(argv[0]);
+  return start.main(argc, argv, environment);
+}
+
 int start_heddle(int argc, char** argv, char** environment) {
   install_snapshot_handler();
   if (start.tests != nullptr) {
-    if (!is_for_heddle(argc, argv)) return start.main(argc, argv, environment);
+    if (!is_for_heddle(argc, argv)) return run_test_program(argc, argv, environment);
     run_in_scope(start.tests->begin()->second.scope, [&] { run_commands(argc, argv); });
   }
-  if (std::getenv(kPassThroughVariable) != nullptr) return start.main(argc, argv, environment);
+  if (std::getenv(kPassThroughVariable) != nullptr || is_for_googletest(argc, argv))
+    return start.main(argc, argv, environment);
   if (started_real_thread() && !start.constructs_late) {
     setenv(kLateConstructionVariable, "1", 1);
     execv("/proc/self/exe", argv);

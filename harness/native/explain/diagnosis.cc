@@ -144,7 +144,7 @@ Failure diagnose_invariant(const Incident& incident) {
 }
 
 Failure with_culprit(Failure failure, const Party& culprit) {
-  add_stack(failure, "in " + thread_name(culprit.thread), culprit.place);
+  add_stack(failure, thread_name(culprit.thread) + " fails", culprit.place);
   return failure;
 }
 
@@ -212,6 +212,9 @@ bool is_in_system_call(const void* instruction) {
 void add_stack(Failure& failure, const std::string& heading, Place place) {
   const std::vector<SourceLocation> stack = stack_at(place);
   failure.details.push_back(stack.empty() ? heading : heading + " at " + describe_frame(stack.front()));
+  if (const SourceLocation inner = library_location_of(place); !inner.file.empty()) {
+    failure.details.push_back("    inside " + describe_frame(inner));
+  }
   for (std::size_t i = 1; i < std::min(stack.size(), kMostShownFrames); ++i) {
     failure.details.push_back("    called from " + describe_frame(stack[i]));
   }

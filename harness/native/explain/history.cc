@@ -12,6 +12,8 @@ namespace {
 constexpr std::size_t kMostFrames = 48;
 constexpr std::size_t kMostWritesPerStep = 32;
 constexpr std::size_t kRecentMoments = 16;
+// Past this, a step is taken to reach each caller by the same calls as the last time.
+constexpr std::size_t kMostUnwindingsPerStep = 1000;
 
 _Unwind_Reason_Code add_frame(_Unwind_Context* context, void* argument) {
   auto& frames = *static_cast<std::vector<StackFrame>*>(argument);
@@ -27,6 +29,18 @@ _Unwind_Reason_Code add_frame(_Unwind_Context* context, void* argument) {
 bool same_code(const Moment& left, const Moment& right) {
   return left.site == right.site && left.step == right.step &&
          std::ranges::equal(left.frames, right.frames, {}, &StackFrame::code, &StackFrame::code);
+}
+
+Place unwind_moment(const void* caller) {
+  std::vector<Moment>& moments = history().moments;
+  Moment moment{.site = site_at(caller), .step = runtime.execution->steps() - 1};
+  _Unwind_Backtrace(add_frame, &moment.frames);
+  // A loop comes back to the same few places.
+  for (std::size_t age = 1; age <= std::min(kRecentMoments, moments.size() - 1); ++age) {
+    if (same_code(moments[moments.size() - age], moment)) return moments.size() - age;
+  }
+  moments.push_back(std::move(moment));
+  return moments.size() - 1;
 }
 
 }  // namespace
@@ -46,15 +60,9 @@ void begin_history() {
 Place record_moment(const void* caller) {
   const Outside outside;
   Trap::pulse();  // A traced step is much slower than the same step untraced.
-  std::vector<Moment>& moments = history().moments;
-  Moment moment{.site = site_at(caller), .step = runtime.execution->steps() - 1};
-  _Unwind_Backtrace(add_frame, &moment.frames);
-  // A loop comes back to the same few places.
-  for (std::size_t age = 1; age <= std::min(kRecentMoments, moments.size() - 1); ++age) {
-    if (same_code(moments[moments.size() - age], moment)) return moments.size() - age;
-  }
-  moments.push_back(std::move(moment));
-  return moments.size() - 1;
+  Place& latest = history().latest[caller];
+  if (latest == 0 || ++history().unwindings <= kMostUnwindingsPerStep) latest = unwind_moment(caller);
+  return latest;
 }
 
 std::uint32_t site_of(Place place) { return runtime.tracing ? history().moments[place].site : place; }
@@ -71,6 +79,7 @@ Operand operand_at(const void* address, std::uint8_t size, Place place) {
 void record_end_of_step(Thread& self) {
   settle_writes();
   flush_gathered_output();
+  history().unwindings = 0;
   history().resting[self.id] = self.finished ? 0 : record_moment(self.caller());
 }
 
@@ -82,7 +91,8 @@ void record_start_of_step(Thread& self) {
                              .operand = operand_at(self.operand, operation.size, place),
                              .order = operation.order,
                              .place = place});
-  history().settled_writes = 0;
+  history().settled_writes = history().unwindings = 0;
+  history().latest.clear();
 }
 
 void record_write(const void* address, std::uint8_t size, Place place) {

@@ -3,6 +3,7 @@
 // What a traced run records, as addresses. An untraced run pays one test of a flag for each of these.
 
 #include <cstdint>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -53,15 +54,17 @@ struct History {
   std::vector<StepRecord> steps;
   std::vector<Place> resting;  // Where each thread last stopped.
   std::size_t settled_writes = 0;
+  std::size_t unwindings = 0;                     // In the running step.
+  std::unordered_map<const void*, Place> latest;  // Its last moment at each caller.
 };
 
 History& history();
 void begin_history();
 
 // Unwinds the running thread's stack.
-Place record_moment(const void* caller);
+[[gnu::cold]] Place record_moment(const void* caller);
 
-inline Place place_of(const void* caller) {
+[[gnu::always_inline]] inline Place place_of(const void* caller) {
   return runtime.tracing ? record_moment(caller) : site_at(caller);
 }
 

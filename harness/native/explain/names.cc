@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "harness/native/explain/variables.h"
 
 namespace heddle::detail::native {
@@ -60,6 +62,17 @@ std::vector<SourceLocation> stack_at(Place place) {
 SourceLocation location_of(Place place) {
   const std::vector<SourceLocation> stack = stack_at(place);
   return stack.empty() ? SourceLocation{} : stack.front();
+}
+
+SourceLocation library_location_of(Place place) {
+  const std::vector<Frame> frames = all_frames_at(place);
+  const auto users = std::ranges::find_if(frames, &Frame::is_users);
+  const auto library = std::find_if(frames.begin(), users, [](const Frame& frame) {
+    return frame.where.line != 0 && !is_standard_library(frame.where) &&
+           frame.where.file.find("/gtest/") == std::string::npos &&
+           frame.where.file.find("/heddle/") == std::string::npos;
+  });
+  return users != frames.end() && library != users ? library->where : SourceLocation{};
 }
 
 std::string describe_frame(const SourceLocation& where) {

@@ -16,7 +16,7 @@ struct Suspicion {
 };
 
 constexpr std::uint32_t kWatchedReads = 32;
-constinit Suspicion suspicion;
+constinit std::array<Suspicion, kMaxThreads> suspicions{};
 
 void acquit(Thread& self) {
   self.polling = false;
@@ -25,6 +25,7 @@ void acquit(Thread& self) {
 }
 
 void watch_read(Thread& self, const void* address) {
+  Suspicion& suspicion = suspicions[self.id];
   if (self.reads_left == -1) suspicion = {.writes = self.writes};
   const auto word =
       std::ranges::find_if(suspicion.words, [&](const void* seen) { return seen == address || !seen; });
@@ -56,9 +57,8 @@ void read_as_step(Thread& self, const void* address, std::uint8_t size) {
   check_range<AccessKind::kRead>(self, number_of(address), size, place_of(self.caller()));
   const std::uint64_t value = load_value(address, size);
   note_value(value);
-  const std::uint32_t polls = self.spin.count;
+
   log_poll(self, address, size, value);
-  if (self.polling && (self.spin.count < polls || self.spin.count == self.spin.polls.size())) acquit(self);
 }
 
 void write_carefully(Thread& self, const void* address, std::uint8_t size, bool is_point) {
@@ -74,6 +74,7 @@ void access_carefully(Thread& self, const void* address) {
   if (runtime.tracing) settle_writes();
   const bool is_point = race_tolerance->is_point(site_at(self.caller()));
   if (kKind == AccessKind::kWrite) return write_carefully(self, address, kSize, is_point);
+  if (self.polling && std::ranges::count(suspicions[self.id].words, address) == 0) acquit(self);
   if (is_point || self.polling) return read_as_step(self, address, kSize);
   check_access<kKind, kSize>(self, address, place_of(self.caller()));
   if (--self.reads_left < 0) watch_read(self, address);

@@ -28,7 +28,7 @@ enum class Source : std::uint8_t { kFile, kRandom, kOutside };
 // Linux's numbers for /dev/null, /dev/zero, /dev/random and /dev/urandom.
 Source source_of(int descriptor) {
   struct stat status {};
-  if (descriptor == STDIN_FILENO) return Source::kOutside;
+  if (descriptor == STDIN_FILENO || descriptor == fileno(stdin)) return Source::kOutside;
   if (fstat(descriptor, &status) != 0 || S_ISREG(status.st_mode) || S_ISDIR(status.st_mode))
     return Source::kFile;
   if (!S_ISCHR(status.st_mode) || major(status.st_rdev) != 1) return Source::kOutside;

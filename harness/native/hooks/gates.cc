@@ -85,6 +85,7 @@ Once once_in_guard(char* guard) { return {guard, 1, 1, guard[1]}; }
 // Whether this thread is to do the initialisation.
 bool begin_once(Thread& self, const Once& once) {
   Sync& gate = sync_at(self, once.bytes, once.size);
+  if (once.is_done() && gate.version == 0) return false;  // Since before the execution.
   pass_gate(self, gate, "enter once", once.size, kNever, [&] { return !once.is_running(); });
   acquire(self, gate.clock);
   check_use(self, once.bytes, once.size);
@@ -104,6 +105,7 @@ void end_once(Thread& self, const Once& once, bool done) {
   once.running = 0;
   if (done) *once.bytes = once.done;
   gate.holder = kNoThread;
+  ++gate.version;
   release(self, gate.clock);
   if (gate.waiters != nullptr) notify(self, gate, INT_MAX);
 }

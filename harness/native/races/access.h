@@ -78,7 +78,7 @@ void check_range(Thread& self, std::uintptr_t address, std::size_t size, Place p
 }
 
 // Looks up a mutex or the like before the step that uses it. It is known by its first `size` bytes.
-inline Sync& sync_at(Thread& self, const void* object, std::size_t size) {
+[[gnu::always_inline]] inline Sync& sync_at(Thread& self, const void* object, std::size_t size) {
   const std::uintptr_t address = number_of(object);
   Cell& cell = cell_for(self, address, std::min(size, 8 - address % 8), AccessKind::kAtomicRead,
                         place_of(self.caller()));
@@ -87,7 +87,7 @@ inline Sync& sync_at(Thread& self, const void* object, std::size_t size) {
 
 // Using such an object races only with making, destroying or freeing it.
 template <AccessKind kKind = AccessKind::kAtomicRead>
-void check_use(Thread& self, const void* object, std::size_t size) {
+[[gnu::always_inline]] inline void check_use(Thread& self, const void* object, std::size_t size) {
   const std::uintptr_t address = number_of(object);
   const Place place = place_of(self.caller());
   check_cell<kKind>(self, cell_for(self, address, std::min(size, 8 - address % 8), kKind, place), address,
@@ -97,11 +97,13 @@ void check_use(Thread& self, const void* object, std::size_t size) {
 // Leaves the words freed. Unless `call` is null, they are first checked as written by it.
 void check_free(Thread& self, Range words, Place place, const char* call);
 
-inline void acquire(Thread& self, ClockRows::Row row) { clocks.join(self.clock.data(), clocks[row]); }
+[[gnu::always_inline]] inline void acquire(Thread& self, ClockRows::Row row) {
+  clocks.join(self.clock.data(), clocks[row]);
+}
 
-inline void release(Thread& self, ClockRows::Row row) {
+[[gnu::always_inline]] inline void release(Thread& self, ClockRows::Row row) {
   clocks.join(clocks[row], self.clock.data());
-  ++self.clock[self.id];
+  ClockRows::tick(self.clock.data(), self.id);
 }
 
 }  // namespace heddle::detail::native

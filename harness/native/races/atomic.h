@@ -14,8 +14,8 @@ constexpr bool releases(MemoryOrder order) { return order >= MemoryOrder::kRelea
 
 // From the compilers' numbering, in which 1 is consume and higher bits are hints.
 constexpr MemoryOrder order_numbered(int number) {
-  const int order = number & 7;
-  return static_cast<MemoryOrder>(order <= 1 ? order + 1 : std::min(order, 5));
+  constexpr std::uint64_t kByNumber = 0x0505050403020201;  // A byte for each.
+  return static_cast<MemoryOrder>(kByNumber >> 8 * (number & 7) & 0xff);
 }
 
 // One operation on one atomic, once the thread has its turn.

@@ -3,7 +3,6 @@
 // Vector clocks, as rows of lanes with one lane for each thread.
 
 #include <cstdint>
-#include <cstring>
 
 #include "harness/native/world/pool.h"
 
@@ -38,16 +37,23 @@ class ClockRows {
 
   Time* operator[](Row row) const { return &lanes_[std::size_t{row} * stride_]; }
 
-  void join(Time* into, const Time* from) const {
+  [[gnu::always_inline]] void join(Time* into, const Time* from) const {
     for_each_vector([&](std::uint32_t i) { store(into + i, later(load(into + i), load(from + i))); });
   }
 
-  void copy(Time* into, const Time* from) const {
+  [[gnu::always_inline]] void copy(Time* into, const Time* from) const {
     for_each_vector([&](std::uint32_t i) { store(into + i, load(from + i)); });
   }
 
-  void zero(Time* lanes) const {
+  [[gnu::always_inline]] void zero(Time* lanes) const {
     for_each_vector([&](std::uint32_t i) { store(lanes + i, Vector{}); });
+  }
+
+  // By a whole vector, since the clock is soon loaded as vectors.
+  [[gnu::always_inline]] static void tick(Time* clock, std::uint32_t lane) {
+    const auto index = static_cast<std::int32_t>(lane % kLanesPerVector);
+    Time* lanes = clock + (lane - lane % kLanesPerVector);
+    store(lanes, load(lanes) - (Vector{0, 1, 2, 3} == index));
   }
 
  private:
@@ -61,9 +67,13 @@ class ClockRows {
   static Vector later(Vector left, Vector right) { return left > right ? left : right; }
 
   template <class Body>
-  void for_each_vector(Body body) const {
+  [[gnu::always_inline]] void for_each_vector(Body body) const {
     const std::uint32_t width = width_;
     body(0);
+    if (width == kLanesPerVector) [[likely]] {
+      return;
+    }
+#pragma GCC unroll 4
     for (std::uint32_t i = kLanesPerVector; i < width; i += kLanesPerVector) body(i);
   }
 

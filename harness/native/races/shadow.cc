@@ -46,6 +46,11 @@ void Shadow::reset() {
   syncs_.clear();
 }
 
+[[gnu::noinline]] void Shadow::add_sync(Cell& cell, const void* address) {
+  syncs_.push({address, clocks.add()});
+  cell.sync = syncs_.size();
+}
+
 Cell& Shadow::slot(std::uintptr_t address) {
   Cell*& cells = chunks_[address >> kChunkBits & (kChunks - 1)];
   if (cells == nullptr) [[unlikely]] {

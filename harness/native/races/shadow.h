@@ -41,7 +41,7 @@ class Shadow {
  public:
   void reset();
 
-  Cell& cell(std::uintptr_t address, std::uint8_t bytes) {
+  [[gnu::always_inline]] Cell& cell(std::uintptr_t address, std::uint8_t bytes) {
     Cell* cells = chunks_[address >> kChunkBits & (kChunks - 1)];
     if (cells != nullptr) [[likely]] {
       Cell& head = cells[index_in_chunk(address)];
@@ -60,10 +60,9 @@ class Shadow {
 
   Cell* after(const Cell& cell) const { return cell.next != 0 ? &chained_[cell.next - 1] : nullptr; }
 
-  Sync& sync_of(Cell& cell, const void* address) {
-    if (cell.sync == 0) {
-      syncs_.push({address, clocks.add()});
-      cell.sync = syncs_.size();
+  [[gnu::always_inline]] Sync& sync_of(Cell& cell, const void* address) {
+    if (cell.sync == 0) [[unlikely]] {
+      add_sync(cell, address);
     }
     return syncs_[cell.sync - 1];
   }
@@ -87,6 +86,7 @@ class Shadow {
 
   static std::size_t index_in_chunk(std::uintptr_t address) { return address / 8 % kCellsPerChunk; }
 
+  void add_sync(Cell& cell, const void* address);
   Cell& slot(std::uintptr_t address);
   Cell& find_or_add(std::uintptr_t address, std::uint8_t bytes);
 

@@ -55,7 +55,7 @@ void intend_on_thread(Thread& self, const char* verb, Action action, ThreadId ot
   self.spin.clear();
   self.verb = verb;
   self.operand = slot_of(other);
-  runtime.execution->pending(self.id) = {other, site, action};
+  announce(self, {other, site, action});
 }
 
 void check_for_leaks() {
@@ -120,7 +120,7 @@ Thread& add_thread(ThreadId parent, Routine routine, void* argument, const void*
   thread.specifics.clear();
   thread.fiber.reset(thread.stack, start_thread);
   clocks.zero(thread.seen.data());
-  runtime.execution->pending(id) = {.site = origin.code, .action = Action::kLocal};
+  announce(thread, {.site = origin.code, .action = Action::kLocal});
   runtime.execution->enabled().insert(id);
   ++runtime.thread_count;
   ++runtime.unfinished;
@@ -173,7 +173,7 @@ Thread& spawn(Thread& self, Routine routine, void* argument, const void* code) {
   note_operand(slot_of(child.id));
   clocks.copy(child.clock.data(), self.clock.data());
   child.clock[child.id] = 1;
-  ++self.clock[self.id];
+  ClockRows::tick(self.clock.data(), self.id);
   return child;
 }
 

@@ -57,12 +57,12 @@ void switch_threads(Thread& self, Thread& next) {
   runtime.current = &next;
   if (runtime.own_blocks) {
     use_thread_block(next.block, runtime.writes_fs_base);
-    self.fiber.switch_to(next.fiber);
+    self.fiber.switch_evenly_to(next.fiber);
     return;
   }
   const int error = *runtime.host_errno;
   const ExceptionState exceptions = *runtime.host_exceptions;
-  self.fiber.switch_to(next.fiber);
+  self.fiber.switch_evenly_to(next.fiber);
   *runtime.host_errno = error;
   *runtime.host_exceptions = exceptions;
 }

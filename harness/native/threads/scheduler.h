@@ -77,13 +77,28 @@ inline void update_enabled(Thread& thread) {
   }
 }
 
-// Announces the thread's next operation.
-inline void intend(Thread& self, const char* verb, Action action, const void* operand, std::uint8_t size = 0,
-                   MemoryOrder order = MemoryOrder::kPlain) {
+// The execution is about to copy the operation in two wide loads, which stall unless the stores were as wide.
+[[gnu::always_inline]] inline void announce(const Thread& thread, const Operation& next) {
+  static_assert(offsetof(Operation, site) == 8 && offsetof(Operation, size) == 14 && sizeof(Operation) == 24);
+  using Pair [[gnu::vector_size(16), gnu::aligned(8), gnu::may_alias]] = std::uint64_t;
+  using Word [[gnu::may_alias]] = std::uint64_t;
+  const auto byte_at = [](auto value, unsigned index) {
+    return static_cast<std::uint64_t>(value) << 8 * index;
+  };
+  Operation* pending = &runtime.execution->pending(thread.id);
+  *reinterpret_cast<Pair*>(pending) =
+      Pair{next.object, next.site | byte_at(next.action, 4) | byte_at(next.order, 5) | byte_at(next.size, 6)};
+  reinterpret_cast<Word*>(pending)[2] = 0;
+}
+
+// Says what the thread does next.
+[[gnu::always_inline]] inline void intend(Thread& self, const char* verb, Action action, const void* operand,
+                                          std::uint8_t size = 0, MemoryOrder order = MemoryOrder::kPlain) {
   self.verb = verb;
   self.operand = operand;
-  runtime.execution->pending(self.id) = {operand != nullptr ? object_at(operand) : 0, site_at(self.caller()),
-                                         action, order, size};
+  const Operation next{operand != nullptr ? object_at(operand) : 0, site_at(self.caller()), action, order,
+                       size};
+  announce(self, next);
 }
 
 // Ends the running step. Returns when the thread has been picked to do what it intends.

@@ -10,7 +10,7 @@ namespace heddle::detail::native {
 namespace {
 
 // How many operations a counting loop does each time it runs on. After the last it is taken to be endless.
-constexpr std::array<std::uint32_t, 5> kRunOnLengths = {1 << 8, 1 << 13, 1 << 18, 1 << 23, 1 << 27};
+constexpr std::array<std::uint32_t, 5> kRunOnLengths = {1 << 8, 1 << 13, 1 << 18, 1 << 23, 1 << 25};
 constexpr std::uint8_t kChosenLevels = 3;  // Longer runs wait until nothing else can move.
 constexpr std::uint8_t kShortLevels = 2;
 // A repeating loop may depend on memory that the runtime cannot see, so it gets these before a livelock.
@@ -123,10 +123,12 @@ Thread* loop_to_resume(Accept accept) {
 bool arrive_in_loop(Thread& self, const void* address) {
   Poll* poll = find_poll(self, address);
   if (poll == nullptr) return false;
+  // Running on ends where the thread can be parked again without a step.
+  if (self.spin.free_rounds == 1 && is_place_to_park(self, *poll)) self.spin.free_rounds = 0;
   SpinLog& log = self.spin;
   if (log.free_rounds > 0) mark(kPeeks);
   if (log.free_rounds > 0 && is_unchanged(*poll)) {
-    --log.free_rounds;
+    if (log.free_rounds > 1) --log.free_rounds;
     Trap::pulse();
     return true;
   }
@@ -140,8 +142,6 @@ bool arrive_in_loop(Thread& self, const void* address) {
     return false;
   }
   if (!log.proven) return park_or_run_on(self);
-  log.proven = false;
-  log.saved.at = nullptr;
   park(self, Parking::kRepeating);
   return false;
 }

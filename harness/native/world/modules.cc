@@ -18,6 +18,8 @@ constexpr std::array<std::string_view, 15> kSystemLibraries = {
     kRuntimeLibrary, "ld-linux",    "linux-vdso", "libc.so",    "libm.so",
     "libgcc_s.so",   "libpthread.", "libdl.so",   "libdw.so",   "libelf.so",
     "libz.so",       "liblzma.so",  "libbz2.so",  "libzstd.so", "libxxhash.so"};
+// Heddle uses these itself. They are the program's only if it needs them too.
+constexpr std::array<std::string_view, 2> kSharedLibraries = {"libspdlog.so", "libfmt.so"};
 // Reserved after the executable, so that libraries keep their sites when it changes a little.
 constexpr std::size_t kSiteAlignment = 1 << 20;
 
@@ -46,7 +48,8 @@ class DynamicTags {
   bool needs(std::string_view library) const {
     const auto* strings = reinterpret_cast<const char*>(address(DT_STRTAB));
     for (const Elf64_Dyn* entry = tags_; entry != nullptr && entry->d_tag != DT_NULL; ++entry) {
-      if (entry->d_tag == DT_NEEDED && library == strings + entry->d_un.d_val) return true;
+      if (entry->d_tag == DT_NEEDED && std::string_view(strings + entry->d_un.d_val).starts_with(library))
+        return true;
     }
     return false;
   }
@@ -56,10 +59,25 @@ class DynamicTags {
   const Elf64_Dyn* tags_ = nullptr;
 };
 
+std::string_view file_of(const dl_phdr_info& object) {
+  const std::string_view path = object.dlpi_name;
+  return path.substr(path.rfind('/') + 1);
+}
+
+bool program_needs(std::string_view library) {
+  const auto needs_it = [](dl_phdr_info* object, std::size_t /*size*/, void* name) -> int {
+    const bool is_heddles =
+        file_of(*object) == kRuntimeLibrary || file_of(*object).starts_with(kSharedLibraries[0]);
+    return !is_heddles && DynamicTags(*object).needs(*static_cast<std::string_view*>(name));
+  };
+  return dl_iterate_phdr(needs_it, &library) != 0;
+}
+
 Role role_named(std::string_view file, const DynamicTags& tags) {
   if (file.starts_with("libstdc++.so")) return Role::kCxxLibrary;
   const auto is_file = [&](std::string_view name) { return file.starts_with(name); };
   if (std::ranges::any_of(kSystemLibraries, is_file)) return Role::kSystem;
+  if (std::ranges::any_of(kSharedLibraries, is_file) && !program_needs(file)) return Role::kSystem;
   return tags.needs(kRuntimeLibrary) ? Role::kInstrumented : Role::kLibrary;
 }
 
@@ -93,8 +111,7 @@ void read_segments(const dl_phdr_info& object, const DynamicTags& tags, Module& 
 }
 
 int add_module(dl_phdr_info* object, std::size_t /*size*/, void* /*data*/) {
-  const std::string_view path = object->dlpi_name;
-  const std::string_view file = path.substr(path.rfind('/') + 1);
+  const std::string_view file = file_of(*object);
   const DynamicTags tags(*object);
   Module module;
   module.role = role_named(file, tags);

@@ -71,7 +71,7 @@ inline Role role_of(const void* code) {
   return module != nullptr ? module->role : Role::kSystem;
 }
 
-std::uint64_t library_offset(std::uintptr_t address);
+[[gnu::cold]] std::uint64_t library_offset(std::uintptr_t address);
 
 // An address in any module as an offset into all of them, laid end to end.
 inline std::uint64_t module_offset(std::uintptr_t address) {
