@@ -179,7 +179,9 @@ void EventLog::append(const Footprint& footprint, const Operation& announced, co
 void EventLog::note_waiting_lock(const Footprint& footprint, const Operation& announced) {
   if (!waits_for_lock(announced)) return;
   start_clock(footprint.thread, announced);
+  const std::size_t known = races_.size();
   race_for_lock(footprint, announced.action);
+  for (Race& race : races().subspan(known)) race.was_taken = false;
 }
 
 void EventLog::truncate(EventId size) {

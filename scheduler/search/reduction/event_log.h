@@ -33,8 +33,9 @@ struct Race {
   enum class State : std::uint8_t { kNew, kOpen, kSettled };
 
   EventId first;
-  EventId second;       // For a step that was never taken, the end of the log when it was noticed.
-  Footprint moved;      // Of the second step, were it taken before the first. It may be too large.
+  EventId second;   // For a step that was never taken, the end of the log when it was noticed.
+  Footprint moved;  // Of the second step, were it taken before the first. It may be too large.
+  bool was_taken = true;
   bool widens = false;  // If moved, it may write bytes that the first step does not.
   State state = State::kNew;
 };

@@ -1,5 +1,6 @@
 #include "scheduler/search/reduction/path.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace heddle::detail::reduction {
@@ -8,9 +9,28 @@ namespace heddle::detail::reduction {
 void Path::spell_reversal(const Race& race, EventId end) {
   reversal_.clear();
   for (EventId id = race.first + 1; id < end; ++id) {
-    if (!log.happens_before(race.first, id)) reversal_.push_back(log[id].footprint);
+    if (!log.happens_before(race.first, id)) reversal_.push_back({log[id].footprint, id});
   }
-  reversal_.push_back(race.moved);
+  reversal_.push_back({race.moved, race.second, true});
+}
+
+// Keeps the needed steps and those that must come before them. A shorter sequence covers more, so that the
+// trees stay small.
+void Path::trim_reversal(const Race& race) {
+  needed_.clear();
+  const bool has_second =
+      reversal_.back().step.thread == race.moved.thread && reversal_.back().event == race.second;
+  if (has_second && !race.was_taken) return;
+  auto kept = reversal_.end();
+  for (auto move = reversal_.rbegin(); move != reversal_.rend(); ++move) {
+    const auto precedes = [&](EventId later) { return log.happens_before(move->event, later); };
+    if (std::ranges::none_of(needed_, precedes)) {
+      if (!move->needed && !(has_second && conflict(move->step, race.moved))) continue;
+      needed_.push_back(move->event);
+    }
+    *--kept = *move;
+  }
+  reversal_.erase(reversal_.begin(), kept);
 }
 
 // As in optimal DPOR (Abdulla, Aronis, Jonsson and Sagonas). Most races are settled by the steps between
@@ -19,11 +39,19 @@ bool Path::add_sequence(const Race& race, bool partial) {
   spell_reversal(race, partial ? race.second : log.end_of_phase(race.first));
   bool leaves_one_asleep = false;
   for (const Sleeper& sleeper : sleepers_at(race.first)) {
-    const Match::Kind kind = match(sleeper.step, reversal_).kind;
-    if (kind == Match::Kind::kInitial) return true;
-    leaves_one_asleep |= kind == Match::Kind::kCommutes && sleeper.will_be_woken;
+    const Match found = match(sleeper.step, reversal_);
+    if (found.kind == Match::Kind::kInitial) return true;
+    if (found.kind == Match::Kind::kWoken) reversal_[found.index].needed = true;
+    leaves_one_asleep |= found.kind == Match::Kind::kCommutes && sleeper.will_be_woken;
   }
-  return !leaves_one_asleep && trees.insert(nodes[race.first].sequences, reversal_, partial);
+  if (leaves_one_asleep) return false;
+  WakeupTrees::Tree& tree = nodes[race.first].sequences;
+  const WakeupTrees::Place place = trees.find(tree, reversal_, partial);
+  if (place.kind == WakeupTrees::Place::Kind::kNew) {
+    trim_reversal(race);
+    trees.add(tree, place, reversal_);
+  }
+  return place.kind != WakeupTrees::Place::Kind::kUndecided;
 }
 
 // As with source sets: some thread that can begin the reversal must have a branch.
@@ -33,13 +61,14 @@ void Path::add_first_step(const Race& race) {
   spell_reversal(race, race.second);
   ThreadMask seen = ~node.runnable;
   ThreadMask initial = 0;
-  for (const Footprint& step : reversal_) {
+  for (const Move& move : reversal_) {
+    const Footprint& step = move.step;
     if ((seen & bit_of(step.thread)) != 0) continue;
     seen |= bit_of(step.thread);
     if (match(step, reversal_).kind == Match::Kind::kInitial) initial |= bit_of(step.thread);
   }
   if ((initial & (node.threads | asleep_at(race.first))) == 0)
-    add_thread(node, reversal_.front().thread, initial);
+    add_thread(node, reversal_.front().step.thread, initial);
 }
 
 void Path::add_thread(Node& node, ThreadId thread, ThreadMask unless) {

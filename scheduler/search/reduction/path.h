@@ -84,11 +84,13 @@ class Path {
 
  private:
   void spell_reversal(const Race& race, EventId end);
+  void trim_reversal(const Race& race);
   bool add_sequence(const Race& race, bool partial);
   void add_first_step(const Race& race);
   void add_thread(Node& node, ThreadId thread, ThreadMask unless);
 
-  std::vector<Footprint> reversal_;
+  std::vector<Move> reversal_;
+  std::vector<EventId> needed_;
 };
 
 }  // namespace heddle::detail::reduction

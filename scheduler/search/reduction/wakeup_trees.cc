@@ -16,33 +16,32 @@ WakeupTrees::Tree WakeupTrees::make(const Footprint& step, Tree rest) {
   return made;
 }
 
-// What follows a choice holds for one answer only, so the sequence ends there.
-WakeupTrees::Tree WakeupTrees::make_chain(std::span<const Footprint> sequence) {
-  const auto chooser = std::ranges::find_if(sequence, &Footprint::chooses);
-  std::size_t length =
-      in_use_ >= budget_ ? 1 : std::min<std::size_t>(chooser - sequence.begin() + 1, sequence.size());
-  Tree chain = kEmpty;
-  while (length > 0) chain = make(sequence[--length], chain);
-  return chain;
-}
-
-bool WakeupTrees::insert(Tree& tree, std::vector<Footprint>& sequence, bool partial) {
+WakeupTrees::Place WakeupTrees::find(Tree tree, std::vector<Move>& sequence, bool partial) const {
   Tree last = kEmpty;
-  for (Tree at = tree; at != kEmpty;) {
-    const Branch& branch = branches_[at];
+  while (tree != kEmpty) {
+    const Branch& branch = branches_[tree];
     const Match found = match(branch.step, sequence);
-    if (found.kind == Match::Kind::kNone) {
-      last = std::exchange(at, branch.next);
+    if (found.kind == Match::Kind::kWoken) {
+      sequence[found.index].needed = true;
+      last = std::exchange(tree, branch.next);
       continue;
     }
-    if (found.kind == Match::Kind::kCommutes && partial) return false;
-    if (branch.rest == kEmpty) return true;
+    if (found.kind == Match::Kind::kCommutes && partial) return {Place::Kind::kUndecided};
+    if (branch.rest == kEmpty) return {Place::Kind::kCovered};
     if (found.kind == Match::Kind::kInitial) sequence.erase(sequence.begin() + found.index);
-    at = branch.rest;
+    tree = branch.rest;
   }
-  const Tree chain = make_chain(sequence);
-  (last == kEmpty ? tree : branches_[last].next) = chain;
-  return true;
+  return {Place::Kind::kNew, last};
+}
+
+void WakeupTrees::add(Tree& tree, Place place, std::span<const Move> sequence) {
+  // What follows a choice holds for one answer only, so the sequence ends there.
+  const auto chooser = std::ranges::find_if(sequence, [](const Move& move) { return move.step.chooses; });
+  std::size_t length =
+      std::min<std::size_t>(chooser - sequence.begin() + 1, in_use_ < budget_ ? sequence.size() : 1);
+  Tree chain = kEmpty;
+  while (length > 0) chain = make(sequence[--length].step, chain);
+  (place.last == kEmpty ? tree : branches_[place.last].next) = chain;
 }
 
 WakeupTrees::Branch WakeupTrees::take_first(Tree& tree) {

@@ -8,22 +8,29 @@
 
 namespace heddle::detail::reduction {
 
-// How a thread's next step stands to a sequence of steps from the same state.
+// A step of a sequence that reverses a race.
+struct Move {
+  Footprint step;
+  std::int32_t event;   // Where it is in the current execution.
+  bool needed = false;  // To wake a step that will be asleep when the sequence is run.
+};
+
+// How a thread's next step stands to a sequence from the same state.
 struct Match {
   enum class Kind : std::uint8_t {
-    kNone,      // A step of the sequence conflicts with it, and comes first.
+    kWoken,     // A step of the sequence conflicts with it, and comes first.
     kInitial,   // It is in the sequence, and could be moved to the front.
     kCommutes,  // It is not in the sequence, and conflicts with nothing there.
   };
 
   Kind kind;
-  std::size_t index = 0;  // Of an initial step.
+  std::size_t index = 0;  // Of the step that wakes it, or of its own.
 };
 
-inline Match match(const Footprint& step, std::span<const Footprint> sequence) {
+inline Match match(const Footprint& step, std::span<const Move> sequence) {
   for (std::size_t index = 0; index < sequence.size(); ++index) {
-    if (sequence[index].thread == step.thread) return {Match::Kind::kInitial, index};
-    if (conflict(sequence[index], step)) return {Match::Kind::kNone};
+    if (sequence[index].step.thread == step.thread) return {Match::Kind::kInitial, index};
+    if (conflict(sequence[index].step, step)) return {Match::Kind::kWoken, index};
   }
   return {Match::Kind::kCommutes};
 }
@@ -45,9 +52,18 @@ class WakeupTrees {
   // While `budget` branches are in use, a new sequence is cut to one step.
   explicit WakeupTrees(std::size_t budget) : budget_(budget) {}
 
-  // Adds the sequence, which it uses up, unless one there leads to the same trace. If `partial`, later steps
-  // may be missing from it; where they would matter, nothing is added and the result is false.
-  bool insert(Tree& tree, std::vector<Footprint>& sequence, bool partial);
+  struct Place {
+    enum class Kind : std::uint8_t { kCovered, kUndecided, kNew };
+
+    Kind kind;
+    Tree last = kEmpty;  // The branch that a new one would follow.
+  };
+
+  // Whether a sequence of the tree leads to the same trace. If `partial`, later steps may be missing from
+  // this one, and may decide that. Removes the steps that the tree already has, and notes which others are
+  // needed.
+  Place find(Tree tree, std::vector<Move>& sequence, bool partial) const;
+  void add(Tree& tree, Place place, std::span<const Move> sequence);
 
   // Removes the first branch. The caller owns its `rest`.
   Branch take_first(Tree& tree);
@@ -58,7 +74,6 @@ class WakeupTrees {
 
  private:
   Tree make(const Footprint& step, Tree rest);
-  Tree make_chain(std::span<const Footprint> sequence);
 
   std::vector<Branch> branches_{1};
   Tree free_ = kEmpty;
