@@ -10,9 +10,10 @@ class FailureView {
     this.onMove = onMove;
     this.lanes = new Lanes(failure, (position) => this.go(position));
     this.inspector = html("aside", { class: "inspector" });
+    this.listing = html("div");
     this.node = html("article", {}, this.cause(),
       html("div", { class: "stage" },
-        html("div", {}, html("div", { class: "card" }, this.controls(), this.lanes.node), this.keys()),
+        html("div", {}, html("div", { class: "card" }, this.controls(), this.lanes.node, this.keys()), this.listing),
         this.inspector),
       this.trace.output !== "" && card("The program printed", html("pre", {}, this.trace.output)),
       failure.replay !== "" && card("Replay", html("pre", {}, failure.replay)));
@@ -76,8 +77,8 @@ class FailureView {
     const step = this.lanes.stepAt(this.position);
     const isClaimElsewhere = this.position === last && (this.failure.file !== step?.file || this.failure.line !== step?.line);
     replace(this.inspector, this.assertions(), this.variables(),
-      step && this.source(`Step ${this.position}`, step, FailureView.CONTEXT_LINES, "step-source"),
       isClaimElsewhere && this.source("What fails", this.failure, 1, "failure-source"));
+    replace(this.listing, step && this.source(`Step ${this.position}`, step, FailureView.CONTEXT_LINES, "step-source"));
     this.onMove(this.position);
   }
 
