@@ -31,5 +31,10 @@ mv r.json shard.json
 expect 1 "$subjects" merge shard.json "${documents[@]}"
 check_documents
 
+"$subjects" graph "$name" >r.dot
+expect 0 dot -Tsvg r.dot -o r.svg
+expect 0 xmllint --nonet --xpath 'string(/)' r.svg
+printed "<script>window.hacked=1</script>"
+
 [ "$(ls -A ..)" = inner ] || fail "a file was written outside the folder"
 if find . | LC_ALL=C grep '[^A-Za-z0-9_./-]'; then fail "a file's name is unsafe"; fi
