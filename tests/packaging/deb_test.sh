@@ -20,5 +20,5 @@ printed "balance == 20"
 expect 0 ldd account_test
 printed "/usr/lib/libheddle-native.so"
 
-adopt -DCMAKE_BUILD_TYPE=Debug
+adopt -DCMAKE_BUILD_TYPE=Release
 grep -q '^Heddle_DIR:PATH=\(/usr\)\?/lib/cmake/Heddle$' built/CMakeCache.txt || fail "another Heddle was found"
