@@ -106,6 +106,7 @@ void PointTable::add_variant(const Arrival& arrival, PointId point) {
   variants_.push_back({{arrival.point, {arrival.stack.begin(), arrival.stack.end()}},
                        point,
                        variants.empty() ? 0 : ++variant_count_});
+  variants_.back().continuation.stack.reserve(1);  // Even an empty stack is copied from a real address.
   variants.push_back(&variants_.back());
   own.by_stack.emplace(arrival.hash(), &variants_.back());
   own.deepest = std::max(own.deepest, arrival.stack.size());

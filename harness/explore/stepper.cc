@@ -128,7 +128,9 @@ bool Stepper::start() {
   const bool completed = run_carefully([&] {
     stale_ = everyone_;
     machine_.release_heap();
-    for (ThreadId id = 0; id < primers_.size(); ++id) machine_.restore(id, primers_[id]);
+    for (ThreadId id = 0; id < primers_.size(); ++id) {
+      if (!primers_[id].stack.empty()) machine_.restore(id, primers_[id]);
+    }
     machine_.start(cursor_);
   });
   if (!completed) return false;
