@@ -1,5 +1,6 @@
 // What `fuzz` finds in the catalogue's targets, and what corpus/ keeps of it.
 
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -72,7 +73,7 @@ TEST(Fuzz, FindsNothingInTheRightTargets) {
 TEST(Corpus, HoldsSeedsThatPassAndAFailureOfEachWrongTarget) {
   const TemporaryFolder folder;
   for (const std::string& target : detail::target_names()) {
-    const std::string failure = source_path("corpus/" + target + "/" + target + ".schedule");
+    const std::string failure = source_path(fmt::format("corpus/{0}/{0}.schedule", target));
     const std::vector<std::string> files = detail::files_under(source_path("corpus/" + target));
     const bool meant_to_fail = detail::make_target(target, {})->info().meant_to_fail;
     EXPECT_EQ(std::count(files.begin(), files.end(), failure), meant_to_fail ? 1 : 0) << target;

@@ -166,7 +166,8 @@ class Examiner {
       if (broken.at("check") != claim) continue;
       std::string name = broken.at(names_steps ? "step" : "name");
       // All the components of the fixed-point family give these names to their steps.
-      if (name == "C=" || name == "C#") name = broken.at("component").get<std::string>() + "." + name;
+      if (name == "C=" || name == "C#")
+        name = fmt::format("{}.{}", broken.at("component").get<std::string>(), name);
       found.insert(name);
     }
     return {row.expected + " " + join({expected.begin(), expected.end()}, " "),
