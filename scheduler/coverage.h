@@ -3,65 +3,79 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
 #include <span>
 #include <vector>
 
 namespace heddle::detail {
 
-// What executions have shown so far, and how often: states, switches, reads-from pairs, code edges. A
-// feature is any well-mixed hash that does not depend on address randomisation.
+// What executions have shown so far, how often and how soon: states, switches, reads-from pairs, code edges.
+// A feature is any well-mixed hash that does not depend on address randomisation.
 //
 // libFuzzer pays for every counter that it scans and for every one that is set. So features are kept here,
 // and only an execution's new ones are passed on.
 class Coverage {
  public:
+  // A feature or a hint, by its index, that a run showed for the first time or in fewer steps than before.
+  struct Gain {
+    std::uint32_t index;
+    std::uint32_t steps;
+
+    bool is_hint() const { return index >= kFeatures; }
+  };
+
   // Where to read how many steps the execution has taken. It must outlive this.
   void follow(const std::uint32_t& steps) { steps_ = &steps; }
 
   void add(std::uint64_t feature) { add(feature, *steps_); }
-
   // For a feature that showed when `steps` steps had been taken.
-  void add(std::uint64_t feature, const std::uint32_t& steps) {
-    const auto index = static_cast<std::uint32_t>(feature % kFeatures);
-    std::uint16_t& hits = hits_[index];
-    if (hits != 0) [[likely]] {
-      hits += hits != std::numeric_limits<std::uint16_t>::max() ? 1 : 0;
-    } else if (fresh_count_ < fresh_.size()) {
-      hits = 1;
-      fresh_steps_[fresh_count_] = steps;
-      fresh_[fresh_count_++] = index;
-    }
-  }
+  void add(std::uint64_t feature, std::uint32_t steps) { hit(feature % kFeatures, steps); }
+  // A hint is worth going on from, but there are too many for each to earn a place in the corpus.
+  void add_hint(std::uint64_t hint, std::uint32_t steps) { hit(kFeatures + hint % kHints, steps); }
 
-  // The features that were added for the first time since the last keep() or forget(), and at which steps.
+  // Both since the last keep() or forget(). Fresh features are those that were added for the first time.
   std::span<const std::uint32_t> fresh() const { return {fresh_.data(), fresh_count_}; }
-  std::span<const std::uint32_t> fresh_steps() const { return {fresh_steps_.data(), fresh_count_}; }
+  std::span<const Gain> gains() const { return {gains_.data(), gain_count_}; }
 
   void keep() {
     total_ += fresh_count_;
-    fresh_count_ = 0;
+    fresh_count_ = gain_count_ = 0;
   }
 
   void forget() {
-    for (const std::uint32_t index : fresh()) hits_[index] = 0;
-    fresh_count_ = 0;
+    for (const std::uint32_t index : fresh()) slots_[index] = {};
+    fresh_count_ = gain_count_ = 0;
   }
 
-  // Of a feature as fresh() gave it. The count saturates.
-  std::uint32_t hits(std::uint32_t index) const { return hits_[index]; }
+  // Since its last gain.
+  std::uint32_t hits(const Gain& gain) const { return slots_[gain.index].hits; }
+  bool is_outdone(const Gain& gain) const { return slots_[gain.index].earliness > ~gain.steps; }
   std::size_t total() const { return total_; }
 
  private:
-  static constexpr std::size_t kFeatures = 1 << 17;
+  struct Slot {
+    std::uint32_t hits = 0;
+    std::uint32_t earliness = 0;  // The complement of the fewest steps; 0 if never seen.
+  };
+  static constexpr std::uint32_t kFeatures = 1 << 17;
+  static constexpr std::uint32_t kHints = 1 << 17;
   static constexpr std::uint32_t kNoSteps = 0;
 
-  std::vector<std::uint16_t> hits_ = std::vector<std::uint16_t>(kFeatures);
+  void hit(std::uint32_t index, std::uint32_t steps) {
+    Slot& slot = slots_[index];
+    ++slot.hits;
+    if (~steps > slot.earliness) [[unlikely]] {
+      gain({index, steps});
+    }
+  }
+  void gain(Gain gain);
+
+  std::vector<Slot> slots_ = std::vector<Slot>(kFeatures + kHints);
   const std::uint32_t* steps_ = &kNoSteps;
   std::size_t fresh_count_ = 0;
+  std::size_t gain_count_ = 0;
   std::size_t total_ = 0;
   std::array<std::uint32_t, 4096> fresh_{};
-  std::array<std::uint32_t, 4096> fresh_steps_{};
+  std::array<Gain, 4096> gains_{};
 };
 
 }  // namespace heddle::detail

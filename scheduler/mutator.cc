@@ -1,6 +1,7 @@
 #include "scheduler/mutator.h"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 
 namespace heddle::detail {
@@ -34,7 +35,9 @@ void Mutator::mutate(Plan& plan, std::uint32_t steps) {
   if (entropy_.one_in(32)) return edit_draw(plan);
   if (plan.phases.back().policy == PolicyKind::kReadsFrom && entropy_.one_in(2))
     return edit_constraints(plan.phases.back());
-  branch(plan, steps);
+  if (plan.phases.size() == 1 || !entropy_.one_in(6)) return branch(plan, steps);
+  // A run may have gone wrong early and right ever after. The later phases often still fit.
+  entropy_.among(plan.phases).seed = static_cast<std::uint32_t>(entropy_.word());
 }
 
 void Mutator::cross(Plan& plan, const Plan& other, std::uint32_t steps) {
@@ -54,9 +57,15 @@ void Mutator::cross(Plan& plan, const Plan& other, std::uint32_t steps) {
 
 // What made the run rare may have come a little before the step that showed it, or long before.
 void Mutator::branch(Plan& plan, std::uint32_t steps) {
-  const std::uint32_t reach = entropy_.one_in(4) ? steps + 1 : std::min(1U << entropy_.below(4), steps + 1);
+  constexpr std::array<std::uint32_t, 8> kReaches = {0, 0, 0, 1, 3, 7, UINT32_MAX, UINT32_MAX};
+  const std::uint32_t reach = std::min(entropy_.among(kReaches), steps) + 1;
   truncate_plan(plan, steps - entropy_.below(reach));
-  plan.phases.push_back(planner_.draw_phase(entropy_));
+  // The next few steps matter most, and the ranking policies seldom switch so soon.
+  constexpr std::array kRestless = {PolicyKind::kRandom, PolicyKind::kBurst};
+  Phase phase = entropy_.one_in(2) ? planner_.draw_phase(entropy_.among(kRestless), entropy_)
+                                   : planner_.draw_phase(entropy_);
+  if (phase.policy == PolicyKind::kBurst) phase.knob %= 2;
+  plan.phases.push_back(phase);
 }
 
 // Inserts, replaces, deletes or negates one.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "scheduler/mix.h"
 
@@ -12,6 +13,11 @@ namespace {
 std::uint64_t bucket_of(std::uint32_t count) {
   constexpr std::uint32_t kExactCounts = 12;
   return count <= kExactCounts ? count : kExactCounts + std::bit_width(count);
+}
+
+// A compare-exchange that fails is not the access that it is when it succeeds.
+std::uint64_t outcome_at(std::uint32_t place, const Operation& operation) {
+  return static_cast<std::uint64_t>(operation.action) << 32 | place;
 }
 
 }  // namespace
@@ -31,11 +37,25 @@ void OrderFeatures::add(const Execution& execution, Coverage& coverage) {
   });
 }
 
+// A sum does not say which of two like threads is where.
+void OrderFeatures::add_hints(const Execution& execution, Coverage& coverage) {
+  const Offer& offer = execution.offer();
+  std::fill_n(last_steps_.begin(), offer.thread_count, 0);
+  std::uint64_t state = 0;
+  execution.for_each_step([&](std::uint32_t step, ThreadId thread, const Operation& operation) {
+    if (!is_shared_access(operation)) return;
+    const std::uint64_t hash =
+        mix(outcome_at(place_of(operation, offer.origin[thread]), operation), operation.object);
+    state += hash - std::exchange(last_steps_[thread], hash);
+    coverage.add_hint(state, step + 1);
+  });
+}
+
 inline void OrderFeatures::add_access(const Operation& operation, LastWrites::Write access,
                                       std::uint32_t steps, Coverage& coverage) {
   const LastWrites::Write seen = writes_.of(operation);
   writes_.note(operation, access);
-  const std::uint64_t pair = mix(access.place, seen.place);
+  const std::uint64_t pair = mix(outcome_at(access.place, operation), seen.place);
   if (seen.thread == access.thread || seen.thread == kNoThread) return coverage.add(pair, steps);
   std::uint8_t& repeats = repeats_[(pair >> 32) % repeats_.size()];
   repeats += repeats < 255 ? 1 : 0;

@@ -15,6 +15,9 @@ class OrderFeatures {
  public:
   void add(const Execution& execution, Coverage& coverage);
 
+  // Hints that stand in for the states of a program whose memory cannot be read: what each thread did last.
+  void add_hints(const Execution& execution, Coverage& coverage);
+
  private:
   struct Holding {
     std::uint32_t locks = 0;
@@ -28,6 +31,7 @@ class OrderFeatures {
   LastWrites writes_;
   std::array<std::uint8_t, 512> repeats_{};  // Of each pair in this run, by its hash.
   std::array<Holding, kMaxThreads> holdings_{};
+  std::array<std::uint64_t, kMaxThreads> last_steps_{};  // Hashed.
   std::uint32_t holders_ = 0;
 };
 

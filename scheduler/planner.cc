@@ -47,15 +47,22 @@ void Planner::draw_plan(Plan& plan, Entropy& entropy) {
 }
 
 Phase Planner::draw_phase(Entropy& entropy) {
-  if (favoured_ && entropy.one_in(2)) return draw_phase(only_.value_or(*favoured_), entropy);
+  if (favoured_ && entropy.one_in(2)) return draw_phase(*favoured_, entropy);
   const PolicyKind policy = (profile_.is_opaque() ? kOpaqueRotation : kRotation)[turn_];
   turn_ = turn_ + 1 < kRotation.size() ? turn_ + 1 : 0;
-  return draw_phase(only_.value_or(policy), entropy);
+  return draw_phase(policy, entropy);
 }
 
 Phase Planner::draw_phase(PolicyKind policy, Entropy& entropy) const {
+  policy = only_.value_or(policy);
   const std::uint64_t word = entropy.word();
   Phase phase{policy, static_cast<std::uint8_t>(word >> 32), 0, static_cast<std::uint32_t>(word)};
+  // A pattern of turns can keep two threads backing off from each other for ever. Only in a model is that
+  // cut short and judged, so elsewhere the fair and random tail takes over.
+  if (policy == kLockstep && !profile_.is_opaque()) {
+    phase.steps =
+        static_cast<std::uint16_t>(std::min<std::uint64_t>(2ULL * profile_.horizon() + 128, UINT16_MAX));
+  }
   if (policy == kPct) phase.guide.horizon = profile_.horizon();
   if (policy == kSelectiveWalk) phase.guide.focus = profile_.draw_focus(entropy);
   if (policy == kReadsFrom) {

@@ -7,7 +7,7 @@ namespace heddle::detail {
 namespace {
 
 // At first nearly everything is new, and says little of what is rare.
-constexpr std::uint64_t kOpeningDraws = 16;
+constexpr std::uint64_t kOpeningDraws = 46;
 
 }  // namespace
 
@@ -49,7 +49,7 @@ std::size_t PlanFuzzer::mutate(std::span<std::uint8_t> buffer, std::size_t size,
   if (++mutations_ <= kOpeningDraws || entropy.one_in(3)) return draw(buffer, entropy);
   Frontier::Lead lead{buffer.first(std::min(size, buffer.size())),
                       entropy.below(search_.typical_steps() + 1)};
-  if (!frontier_.empty() && !entropy.one_in(4)) lead = frontier_.next(coverage_);
+  if (!entropy.one_in(8)) lead = frontier_.next(coverage_, /*from_hints=*/entropy.one_in(3)).value_or(lead);
   read(lead.input);
   Mutator(search_.planner(), entropy, mutate_bytes).mutate(plan_, lead.steps);
   return encode(plan_, buffer);

@@ -98,7 +98,9 @@ Ending Search::run(Policy& policy, const RunRequest& request) {
 void Search::learn_from_run(Coverage* coverage) {
   planner_.observe(execution_, portfolio_.data_drawn());
   // A model's own features, its states and switches, already say all that its opaque steps could.
-  if (coverage != nullptr && native_) order_features_.add(execution_, *coverage);
+  if (coverage == nullptr || !native_) return;
+  order_features_.add(execution_, *coverage);
+  if (!self_contained_) order_features_.add_hints(execution_, *coverage);
 }
 
 // A pass means little for a nondeterministic target, so ever more rarely a run is made twice.

@@ -15,7 +15,7 @@ class Cohort final : public RankingPolicy<Cohort> {
   void admit(const Offer& /*offer*/, ThreadId thread) { steps_[thread] = 0; }
   void after_step(const Offer& offer) { ++steps_[offer.previous]; }
 
-  Rank rank(const Offer& offer, ThreadId thread) {
+  Standing rank(const Offer& offer, ThreadId thread) {
     const Operation& next = offer.pending[thread];
     const std::uint64_t place = place_of(next, offer.origin[thread]);
     return {mix(salt_, detail_of(next, thread) << 32 | place) << 24 | entropy_.word() >> 40};

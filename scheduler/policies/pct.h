@@ -30,12 +30,12 @@ class Pct final : public RankingPolicy<Pct> {
     priorities_[offer.previous] = {std::uint64_t{drops_left_--} << 32, Band::kHeld};
   }
 
-  Rank rank(const Offer& /*offer*/, ThreadId thread) const { return priorities_[thread]; }
+  Standing rank(const Offer& /*offer*/, ThreadId thread) const { return priorities_[thread]; }
 
  private:
   static constexpr std::uint32_t kGuessedHorizon = 16;
 
-  std::array<Rank, kMaxThreads> priorities_{};
+  std::array<Standing, kMaxThreads> priorities_{};
   std::uint64_t salt_ = 0;
   std::uint32_t drops_left_ = 0;
   std::uint32_t steps_left_ = 0;

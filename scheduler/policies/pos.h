@@ -12,7 +12,7 @@ class Pos final : public RankingPolicy<Pos> {
   using RankingPolicy::RankingPolicy;
 
   void after_step(const Offer& offer) { rerank_rivals(offer); }
-  Rank rank(const Offer& /*offer*/, ThreadId /*thread*/) { return {entropy_.word()}; }
+  Standing rank(const Offer& /*offer*/, ThreadId /*thread*/) { return {entropy_.word()}; }
 };
 
 }  // namespace heddle::detail

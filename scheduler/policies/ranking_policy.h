@@ -11,7 +11,7 @@ namespace heddle::detail {
 // A rank is a band and then a number within it.
 enum class Band : std::uint8_t { kHeld, kNormal, kUrgent, kQuiet };
 
-struct Rank {
+struct Standing {
   std::uint64_t within = 0;  // The top 52 bits count.
   Band band = Band::kNormal;
 };
@@ -74,7 +74,7 @@ class RankingPolicy : public DrawingPolicy {
   }
 
   void rerank(const Offer& offer, ThreadId thread) {
-    const Rank rank = rule().rank(offer, thread);
+    const Standing rank = rule().rank(offer, thread);
     const Band band = hurries_ && is_quiet(offer.pending[thread]) ? Band::kQuiet : rank.band;
     keys_[thread] = static_cast<std::uint64_t>(band) << 62 | rank.within >> 12 << 10 | thread;
   }

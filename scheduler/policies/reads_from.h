@@ -31,7 +31,7 @@ class ReadsFrom final : public RankingPolicy<ReadsFrom> {
     for (const ThreadId thread : offer.enabled) rerank(offer, thread);
   }
 
-  Rank rank(const Offer& offer, ThreadId thread) {
+  Standing rank(const Offer& offer, ThreadId thread) {
     const Operation& next = offer.pending[thread];
     return {entropy_.word(),
             is_shared_access(next) ? band_for(next, place_of(next, offer.origin[thread])) : Band::kNormal};

@@ -37,7 +37,7 @@ class SelectiveWalk final : public RankingPolicy<SelectiveWalk> {
     if (owing_.contains(offer.previous) && --shares_[offer.previous].left == 0) owing_.erase(offer.previous);
   }
 
-  Rank rank(const Offer& offer, ThreadId thread) {
+  Standing rank(const Offer& offer, ThreadId thread) {
     return {entropy_.word(),
             thread != turn_ && is_in_focus(offer.pending[thread]) ? Band::kHeld : Band::kNormal};
   }
