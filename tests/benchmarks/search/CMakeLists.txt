@@ -1,0 +1,16 @@
+if(NOT TARGET heddle_native OR NOT TARGET heddle_native_examples)
+  return()
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS programs/*.c)
+set(programs "")
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM name)
+  heddle_native_program(OUTPUT ${PROJECT_BINARY_DIR}/benchmarks/search/${name} SOURCE ${source} INTO programs)
+endforeach()
+add_custom_target(search_programs DEPENDS ${programs})
+add_dependencies(search_programs heddle_native)
+
+add_executable(search_benchmark search_benchmark.cc plot.cc trials.cc)
+target_link_libraries(search_benchmark PRIVATE heddle_test_support)
+add_dependencies(search_benchmark search_programs heddle_cli heddle_native_examples)

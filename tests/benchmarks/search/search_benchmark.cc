@@ -1,0 +1,178 @@
+// Executions to the first failure, through the command line. Exits with 1 if a target is missed.
+// Usage: search_benchmark [published|deep|ablation]...
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdio>
+#include <map>
+
+#include "harness/core/files.h"
+#include "scheduler/plan.h"
+#include "tests/benchmarks/search/plot.h"
+#include "tests/support/process.h"
+
+namespace heddle::benchmark {
+namespace {
+
+struct Published {
+  const char* program;
+  int writers;
+  int readers;
+  int rff;   // Mean executions, from "Greybox Fuzzing for Concurrency Testing".
+  int surw;  // From "Selectively Uniform Concurrency Testing".
+  int target;
+};
+
+constexpr Published kPublished[] = {{"reorder", 9, 1, 6, 17, 20},    {"reorder", 10, 10, 6, 6, 20},
+                                    {"reorder", 40, 10, 6, 13, 20},  {"reorder", 99, 1, 6, 194, 20},
+                                    {"twostage", 10, 10, 22, 6, 60}, {"twostage", 40, 10, 35, 20, 60},
+                                    {"twostage", 99, 1, 56, 454, 60}};
+
+const Strategy kFuzz{"fuzz", ""};
+const Strategy kSample{"sample", ""};
+
+std::string program_named(const std::string& name) { return test::binary_path("benchmarks/search/" + name); }
+
+Subject subject_of(const Published& row) {
+  return {fmt::format("{}_{}", row.program, row.writers + row.readers),
+          program_named(row.program),
+          {"--ignore=data_race", "--", std::to_string(row.writers), std::to_string(row.readers)}};
+}
+
+std::vector<Subject> published_subjects() {
+  std::vector<Subject> subjects;
+  for (const Published& row : kPublished) subjects.push_back(subject_of(row));
+  return subjects;
+}
+
+std::vector<Subject> deep_subjects() {
+  std::vector<Subject> subjects;
+  for (const char* name : {"migration", "reconnect", "retry_budget"})
+    subjects.push_back({name, program_named(name), {}});
+  return subjects;
+}
+
+// The default comes first.
+std::vector<Strategy> all_strategies() {
+  std::vector<Strategy> strategies = {kFuzz, kSample};
+  for (const std::string_view policy : detail::policy_names())
+    strategies.push_back({"sample", std::string(policy)});
+  return strategies;
+}
+
+std::string cell_of(const Trials& trials) {
+  return fmt::format("{}{:.1f}", trials.missed > 0 ? ">" : "", trials.mean());
+}
+
+bool compare_with_published() {
+  constexpr unsigned kSeeds = 20;
+  constexpr std::uint64_t kCap = 10'000;
+  fmt::print("\n{:<20}{:>8}{:>8}{:>8}{:>8}{:>8}\n", "mean of 20 seeds", "fuzz", "sample", "RFF", "SURW",
+             "target");
+  bool met = true;
+  for (const Published& row : kPublished) {
+    const Subject subject = subject_of(row);
+    const Trials fuzz = run_trials(subject, kFuzz, kSeeds, kCap);
+    fmt::print("{:<20}{:>8}{:>8}{:>8}{:>8}{:>8}\n", subject.name, cell_of(fuzz),
+               cell_of(run_trials(subject, kSample, kSeeds, kCap)), row.rff, row.surw, row.target);
+    met &= fuzz.mean() <= row.target;
+  }
+  return met;
+}
+
+bool compare_on_deep_bugs() {
+  constexpr unsigned kSeeds = 10;
+  constexpr std::uint64_t kCap = 50'000;
+  constexpr double kTargetGain = 10;
+  const std::vector<Subject> subjects = deep_subjects();
+  fmt::print("\n{:<20}", "mean of 10 seeds");
+  for (const Subject& subject : subjects) fmt::print("{:>14}", subject.name);
+  std::vector<double> with_feedback(subjects.size());
+  std::vector<double> best_without(subjects.size(), kCap);
+  for (const Strategy& strategy : all_strategies()) {
+    fmt::print("\n{:<20}", strategy.name());
+    for (std::size_t i = 0; i < subjects.size(); ++i) {
+      const Trials trials = run_trials(subjects[i], strategy, kSeeds, kCap);
+      fmt::print("{:>14}", cell_of(trials));
+      if (strategy.command == kFuzz.command) {
+        with_feedback[i] = trials.mean();
+      } else {
+        best_without[i] = std::min(best_without[i], trials.mean());
+      }
+    }
+  }
+  fmt::print("\n{:<20}", "gain (target: 10)");
+  bool met = true;
+  for (std::size_t i = 0; i < subjects.size(); ++i) {
+    fmt::print("{:>14.1f}", best_without[i] / with_feedback[i]);
+    met &= best_without[i] >= kTargetGain * with_feedback[i];
+  }
+  fmt::print("\n");
+  return met;
+}
+
+double geometric_mean(std::span<const Trials> programs) {
+  double logarithms = 0;
+  for (const Trials& trials : programs) logarithms += std::log(trials.mean());
+  return std::exp(logarithms / static_cast<double>(programs.size()));
+}
+
+void save_plot(std::vector<Curve> curves, std::uint64_t cap) {
+  constexpr std::array kPlotted = {"fuzz", "sample", "cohort", "pos", "pct", "random"};
+  std::erase_if(
+      curves, [&](const Curve& curve) { return std::ranges::find(kPlotted, curve.name) == kPlotted.end(); });
+  const std::string path = test::binary_path("benchmarks/search.svg");
+  detail::write_file_atomically(path, plot_bugs_found(curves, cap));
+  fmt::print("The plot is {}\n", path);
+}
+
+bool ablate() {
+  constexpr unsigned kSeeds = 5;
+  constexpr std::uint64_t kCap = 2000;
+  const std::vector<std::pair<const char*, std::vector<Subject>>> groups = {
+      {"published", published_subjects()},
+      {"deep", deep_subjects()},
+      {"native", wrong_native_examples()},
+      {"models", wrong_models()}};
+  fmt::print("\n{:<20}", "geometric mean");
+  for (const auto& [name, subjects] : groups)
+    fmt::print("{:>14}", fmt::format("{} {}", subjects.size(), name));
+  fmt::print("{:>8}{:>8}\n", "all", "missed");
+  std::vector<Curve> curves;
+  for (const Strategy& strategy : all_strategies()) {
+    std::vector<Trials>& programs = curves.emplace_back(Curve{strategy.name(), {}}).programs;
+    unsigned missed = 0;
+    fmt::print("{:<20}", strategy.name());
+    for (const auto& [name, subjects] : groups) {
+      for (const Subject& subject : subjects)
+        missed += programs.emplace_back(run_trials(subject, strategy, kSeeds, kCap)).missed;
+      fmt::print("{:>14.1f}", geometric_mean(std::span(programs).last(subjects.size())));
+    }
+    fmt::print("{:>8.1f}{:>8}\n", geometric_mean(programs), missed);
+  }
+  save_plot(curves, kCap);
+  return std::ranges::min_element(
+             curves, {}, [](const Curve& curve) { return geometric_mean(curve.programs); }) == curves.begin();
+}
+
+}  // namespace
+}  // namespace heddle::benchmark
+
+int main(int argc, char** argv) {
+  using namespace heddle::benchmark;
+  const std::map<std::string, bool (*)()> tables = {
+      {"published", compare_with_published}, {"deep", compare_on_deep_bugs}, {"ablation", ablate}};
+  std::vector<std::string> chosen(argv + 1, argv + argc);
+  if (chosen.empty()) chosen = {"published", "deep", "ablation"};
+  if (!std::ranges::all_of(chosen, [&](const std::string& name) { return tables.contains(name); })) {
+    fmt::print(stderr, "usage: search_benchmark [published|deep|ablation]...\n");
+    return 2;
+  }
+  std::setvbuf(stdout, nullptr, _IOLBF, 0);
+  bool met = true;
+  for (const std::string& name : chosen) met &= tables.at(name)();
+  return met ? 0 : 1;
+}
