@@ -8,6 +8,9 @@
 #include <csetjmp>
 #include <cstdlib>
 #include <exception>
+#include <utility>
+
+#include "harness/core/trap.h"
 
 extern "C" int LLVMFuzzerRunDriver(int* argc, char*** argv, int (*test)(const std::uint8_t*, std::size_t));
 extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, std::size_t max_size);
@@ -27,6 +30,7 @@ constexpr std::array<std::uint8_t, 8> kCounterRanges = {1, 2, 3, 4, 8, 16, 32, 1
 struct FuzzerLink {
   FuzzClient* client = nullptr;
   int hidden_stderr = -1;
+  bool started = false;
   std::exception_ptr error;
   std::jmp_buf way_out;
 };
@@ -50,6 +54,8 @@ void restore_stderr() {
 
 int test_one_input(const std::uint8_t* data, std::size_t size) {
   if (fuzzer_link.hidden_stderr >= 0) restore_stderr();
+  // libFuzzer has just registered an exit handler, which would end the process at a target's exit().
+  if (!std::exchange(fuzzer_link.started, true)) Trap::catch_exit();
   try {
     if (fuzzer_link.client->test({data, size})) return 0;
   } catch (...) {

@@ -70,8 +70,7 @@ TEST_P(FaultTest, IsReportedWithItsSchedule) {
   for (const char* place : {"step", "check"}) {
     const Options options = in_scratch(
         {.params = {{"how", GetParam().how}, {"in", place}}, .step_timeout = std::chrono::milliseconds(200)});
-    const Result result =
-        (std::string(place) == "step" && GetParam().how != "exit" ? fuzz : sample)("misbehaving", options);
+    const Result result = (std::string(place) == "step" ? fuzz : sample)("misbehaving", options);
     ASSERT_EQ(finding_of(result), "crash " + GetParam().name) << result.report;
     EXPECT_THAT(result.report, HasSubstr(GetParam().report));
     EXPECT_EQ(finding_of(replay("", {result.failures.front().input}, options)), finding_of(result));
