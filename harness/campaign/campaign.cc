@@ -29,12 +29,15 @@ std::chrono::milliseconds in_milliseconds(Seconds time) {
 
 class Campaign {
  public:
-  Campaign(const std::vector<std::string>& targets, const Options& options, Shard shard)
+  Campaign(const std::vector<std::string>& targets, const Options& options, const CampaignOptions& own)
       : options_(options),
-        shard_(shard),
+        shard_(own.shard),
         share_(targets.size(), options.jobs, options.time.value_or(kDefaultCampaignTime)) {
     for (const std::string& name : targets) {
-      const Ledger& ledger = ledgers_.emplace_back(make_target(name, options)->info(), options);
+      TargetInfo info = make_target(name, options)->info();
+      info.meant_to_fail |=
+          std::find(own.meant_to_fail.begin(), own.meant_to_fail.end(), name) != own.meant_to_fail.end();
+      const Ledger& ledger = ledgers_.emplace_back(info, options);
       needs_.push_back({.replay = ledger.store().open(), .runs = options.runs.value_or(0)});
     }
   }
@@ -236,15 +239,16 @@ void settle_folders(Options& options) {
 
 }  // namespace
 
-Summary run_campaign(std::vector<std::string> targets, Options options, Shard shard) {
+Summary run_campaign(std::vector<std::string> targets, Options options, const CampaignOptions& own) {
   targets = campaign_targets(std::move(targets));
   if (!options.runs && !options.time) options.time = kDefaultCampaignTime;
+  for (const std::string& name : own.meant_to_fail) resolve_target_name(name);
   policy_named(options.scheduler);
   settle_folders(options);
   // A limit on the size of files then fails a write, as a full disk does, instead of ending the process.
   std::signal(SIGXFSZ, SIG_IGN);
   const InterruptScope interrupts;
-  return Campaign(shard.select(targets), options, shard).run(shard.prunes(targets.size()));
+  return Campaign(own.shard.select(targets), options, own).run(own.shard.prunes(targets.size()));
 }
 
 }  // namespace heddle::detail

@@ -5,11 +5,12 @@
 namespace heddle::detail {
 
 // The first round is short, so that every target has had a turn early on.
-TimeShare::TimeShare(std::size_t targets, unsigned jobs, Seconds budget)
-    : accounts_(targets),
-      first_(std::clamp(budget * jobs / (8.0 * static_cast<double>(targets)), Seconds(0.01), Seconds(10))),
-      shortest_(std::max(first_, kShortestFuzzingSlice)),
-      longest_(std::clamp(budget / 8, shortest_, Seconds(600))) {}
+TimeShare::TimeShare(std::size_t targets, unsigned jobs, Seconds budget) : accounts_(targets) {
+  const Seconds eighth_of_share = budget * jobs / (8.0 * static_cast<double>(targets));
+  first_ = std::clamp(eighth_of_share, Seconds(0.01), kShortestFuzzingSlice / 2);
+  shortest_ = std::clamp(eighth_of_share, kShortestFuzzingSlice, Seconds(10));
+  longest_ = std::clamp(budget / 8, shortest_, Seconds(600));
+}
 
 std::optional<TimeShare::Slice> TimeShare::grant(const std::function<bool(std::size_t)>& is_eligible) {
   const auto served = [&](std::size_t target) { return accounts_[target].spent / accounts_[target].weight; };

@@ -1,6 +1,7 @@
 #include "harness/campaign/worker.h"
 
 #include <algorithm>
+#include <cerrno>
 #include <utility>
 
 #include "harness/campaign/pruning.h"
@@ -154,7 +155,7 @@ class CampaignWorker {
                   steps,
                   count_switches(saved.decisions),
                   input,
-                  "replay " + shell_word(input)},
+                  shell_word(program_invocation_name) + " replay " + shell_word(input)},
                  {.number = steps,
                   .cause = cause,
                   .schedule = format_schedule(saved),

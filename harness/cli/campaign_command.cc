@@ -24,9 +24,9 @@ void require_path(const std::string& flag, const std::string& value) {
 }
 
 std::optional<Outcome> campaign_command(Invocation& call) {
-  const std::vector<std::string> shards = values_of_flag(call, "shard");
-  return outcome_of(
-      run_campaign(call.operands, call.options, shards.empty() ? Shard{} : parse_shard(shards.back())));
+  CampaignOptions own{.meant_to_fail = values_of_flag(call, "meant-to-fail")};
+  for (const std::string& shard : values_of_flag(call, "shard")) own.shard = parse_shard(shard);
+  return outcome_of(run_campaign(call.operands, call.options, own));
 }
 
 std::optional<Outcome> merge_command(Invocation& call) { return outcome_of(merge_campaigns(call.operands)); }
@@ -72,6 +72,7 @@ void add_campaign_command(CommandLine& cli) {
                          call.options.corpus.push_back(path);
                        }});
   cli.flags.push_back({"shard", "I/N", "Take the Ith of N shares of the targets, from 1", {"campaign"}});
+  cli.flags.push_back({"meant-to-fail", "TARGET", "It must fail, as if its model said so", {"campaign"}});
   add_document_flag(cli, "junit", "Write the result as JUnit XML",
                     [](const Invocation&, const Outcome& outcome) { return render_junit(outcome); });
   add_document_flag(cli, "markdown", "Write a summary in Markdown",

@@ -5,6 +5,13 @@ target_link_libraries(campaign_subjects PRIVATE Heddle::main)
 target_compile_options(campaign_subjects PRIVATE -O0)
 set_target_properties(campaign_subjects PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
+add_executable(campaign_overflowing overflowing.cc)
+target_link_libraries(campaign_overflowing PRIVATE Heddle::main)
+target_compile_options(campaign_overflowing PRIVATE -O0 -fsanitize=signed-integer-overflow -fno-sanitize-recover=all)
+target_link_options(campaign_overflowing PRIVATE -fsanitize=signed-integer-overflow)
+set_target_properties(campaign_overflowing PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+heddle_script_test(campaign.sanitizer sanitizer_test.sh $<TARGET_FILE:campaign_overflowing>)
+
 foreach(name verdicts resilience awkward_text)
   heddle_script_test(campaign.${name} ${name}_test.sh $<TARGET_FILE:campaign_subjects>)
 endforeach()

@@ -15,6 +15,16 @@ holds result.json '.verdict == "passed" and .executions == 1000 and .failures ==
   and [.targets[].result] == ["failed_as_meant", "passed"]'
 expect 1 campaign right meant_but_right
 holds result.json '.verdict == "failed" and .targets[0].result == "did_not_fail"'
+expect 0 campaign right wrong --meant-to-fail wrong
+expect 2 campaign right --meant-to-fail wrnog
+
+# With one job and a number of runs, a campaign repeats exactly.
+for copy in 1 2; do
+  afresh
+  expect 1 campaign two_causes wide
+  jq 'del(.. | .seconds?, .found_at?, .coverage?, .summary?)' result.json >$copy.json
+done
+cmp 1.json 2.json
 
 # It goes on after a failure, and reports each cause once, at its smallest.
 afresh
