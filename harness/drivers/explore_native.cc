@@ -75,8 +75,16 @@ class NativeExploration {
     }
   }
 
-  void deepen_bounds(Sweeper& sweeper) {
+  // Most failures need no spurious event, and without those the search is far smaller.
+  void sweep_within_bounds(Sweeper& sweeper) {
+    result_ = sweeper.sweep({.bounds{.spurious = 0, .timeouts = scope_.bounds.timeouts}});
+    if (!is_complete() || !was_cut(reduction::kSpuriousCut) || scope_.bounds.spurious == 0) return;
+    finished_without_spurious_ = true;
     result_ = sweeper.sweep(scope_);
+  }
+
+  void deepen_bounds(Sweeper& sweeper) {
+    sweep_within_bounds(sweeper);
     while (is_complete() && sweeper.failures().empty() && result_.complete_runs <= kTracesWorthDeepening) {
       SweepScope deeper{.bounds = scope_.bounds, .most_runs = kTracesOfDeepening};
       const auto raise = [&](std::uint8_t& bound, bool wanted) {
@@ -118,15 +126,19 @@ class NativeExploration {
     if (result_.end == SweepEnd::kFailed) return;
     if (!is_complete()) {
       outcome.verdict = Verdict::kInconclusive;
-      if (found_nothing) outcome.summary = "no failure in the first " + outcome.summary;
+      if (found_nothing) outcome.summary = "no failure so far: " + outcome.summary;
       outcome.notes.push_back(why_incomplete());
+      if (finished_without_spurious_) {
+        outcome.notes.emplace_back(
+            "All traces without spurious events were tried; --max-spurious 0 stops there.");
+      }
       if (scope_.preemptions > 0U) {
         outcome.notes.push_back(fmt::format("All schedules with up to {} were tried.",
                                             counted(scope_.preemptions.value_or(1) - 1, "preemption")));
       }
-    } else if (found_nothing) {
-      describe_pass(outcome);
+      return;
     }
+    if (found_nothing) describe_pass(outcome);
     for (const auto& [name, note] : bounds_met()) outcome.notes.push_back("Bound: " + note + ".");
   }
 
@@ -198,7 +210,9 @@ class NativeExploration {
                        "a polling loop that counts its rounds was interleaved only at its start");
     }
     if (was_cut(reduction::kSeenRoundCut)) {
-      met.emplace_back("retry-loop", "a thread made at most one vain retry that other threads could see");
+      met.emplace_back(
+          "retry-loop",
+          "a retry loop whose vain rounds other threads can see was followed only for its first");
     }
     return met;
   }
@@ -222,6 +236,7 @@ class NativeExploration {
   std::uint32_t max_steps_;
   SweepScope scope_;
   SweepResult result_;
+  bool finished_without_spurious_ = false;
   reduction::Lessons lessons_;
   TargetInfo info_;
 };

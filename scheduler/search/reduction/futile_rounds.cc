@@ -43,7 +43,8 @@ bool is_stale(const EventLog& log, ThreadMask frozen, ThreadId thread) {
 
 }  // namespace
 
-bool round_was_seen(const EventLog& log, ThreadId thread) {
+Seen how_round_was_seen(const EventLog& log, ThreadId thread) {
+  Seen seen = Seen::kNot;
   const EventId start = start_of_round(log, thread);
   for (EventId between = start + 1; between < log.last_of(thread); ++between) {
     const Event& other = log[between];
@@ -53,15 +54,17 @@ bool round_was_seen(const EventLog& log, ThreadId thread) {
         return (id < between) == before && own.written != 0 && conflict_in_line(own, other.footprint);
       });
     };
-    if (writes_it(true) && writes_it(false)) return true;
+    if (!writes_it(true) || !writes_it(false)) continue;
+    if (other.performed.size != 0) return Seen::kInMemory;
+    seen = Seen::kByTryLock;
   }
-  return false;
+  return seen;
 }
 
 bool are_stuck(const EventLog& log, ThreadMask frozen) {
   for (ThreadMask left = frozen; left != 0; left &= left - 1) {
     const ThreadId thread = lowest_of(left);
-    if (is_stale(log, frozen, thread) || round_was_seen(log, thread)) return false;
+    if (is_stale(log, frozen, thread) || how_round_was_seen(log, thread) != Seen::kNot) return false;
   }
   return true;
 }

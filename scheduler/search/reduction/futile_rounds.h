@@ -9,7 +9,8 @@ namespace heddle::detail::reduction {
 
 // Whether another thread came between two writes of the futile round that `thread` has just ended, so that
 // the round may have had an effect after all.
-bool round_was_seen(const EventLog& log, ThreadId thread);
+enum class Seen : std::uint8_t { kNot, kByTryLock, kInMemory };
+Seen how_round_was_seen(const EventLog& log, ThreadId thread);
 
 // Whether each of the frozen threads would only repeat its round. If not, some other execution has that
 // thread wait longer before it looks, and this one is of no further use.

@@ -80,11 +80,11 @@ void TraceSearch::record_step(const Offer& offer) {
 void TraceSearch::study_loop(const Offer& offer, const Event& event) {
   const ThreadId thread = event.footprint.thread;
   if (has_mark(event.performed, kFutile) && (holds_.thawed & bit_of(thread)) == 0) {
-    // A round that others can see is not quite futile. Each thread then gets one for free.
-    if (round_was_seen(path_.log, thread)) {
-      learned_ |= lessons_.learn(Lessons::kRoundsAreSeen);
-      cuts_ |= kSeenRoundCut;
-    }
+    // A round that others can see is not quite futile, so each thread then gets one for free. A try-lock
+    // would fail just as well against the round that succeeds.
+    const Seen seen = how_round_was_seen(path_.log, thread);
+    if (seen != Seen::kNot) cuts_ |= kSeenRoundCut;
+    if (seen == Seen::kInMemory) learned_ |= lessons_.learn(Lessons::kRoundsAreSeen);
     if (event.spent.futile_rounds > (lessons_.knows(Lessons::kRoundsAreSeen) ? 1 : 0)) {
       holds_.frozen |= bit_of(thread);
       return;

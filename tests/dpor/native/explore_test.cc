@@ -125,20 +125,12 @@ TEST_F(NativeExplore, FindsEachWrongExampleAndVerifiesItsTwin) {
 }
 
 TEST_F(NativeExplore, TellsRightProgramsFromWrongOnes) {
-  const std::pair<const char*, const char*> twins[] = {{"peterson", "data_race"},
-                                                       {"ticket", "data_race"},
-                                                       {"counting_ticket", "data_race"},
-                                                       {"spin_lock", "livelock"},
-                                                       {"queue", "assertion"},
-                                                       {"spin_then_sleep", "deadlock"},
-                                                       {"polling_under_lock", "data_race"},
-                                                       {"two_locks", "deadlock"},
-                                                       {"readers_and_writer", "data_race"},
-                                                       {"invariant", "invariant"},
-                                                       {"spurious_wakeup", "assertion"},
-                                                       {"many_timeouts", "assertion"},
-                                                       {"left_behind", "assertion"},
-                                                       {"nested_spawns", "assertion"}};
+  const std::pair<const char*, const char*> twins[] = {
+      {"peterson", "data_race"},           {"ticket", "data_race"},      {"counting_ticket", "data_race"},
+      {"spin_lock", "livelock"},           {"queue", "assertion"},       {"spin_then_sleep", "deadlock"},
+      {"polling_under_lock", "data_race"}, {"two_locks", "deadlock"},    {"backing_off", "data_race"},
+      {"readers_and_writer", "data_race"}, {"invariant", "invariant"},   {"spurious_wakeup", "assertion"},
+      {"many_timeouts", "assertion"},      {"left_behind", "assertion"}, {"nested_spawns", "assertion"}};
   for (const auto& [name, kind] : twins) {
     SCOPED_TRACE(name);
     expect_verdict(twin({name}), "verified");

@@ -151,6 +151,17 @@ void two_locks() {
   });
 }
 
+// Each vain round raises a flag that the other thread can see.
+void backing_off() {
+  std::atomic<bool> wants[2]{};
+  int entries = 0;
+  in_threads(2, [&](int me) {
+    for (wants[me] = true; wants[1 - me]; wants[me] = !wrong) wants[me] = false;
+    ++entries;
+    wants[me] = false;
+  });
+}
+
 void readers_and_writer() {
   std::shared_mutex mutex;
   int data = 0;
@@ -274,6 +285,7 @@ constexpr std::pair<std::string_view, void (*)()> kPrograms[] = {
     {"spin_then_sleep", spin_then_sleep},
     {"polling_under_lock", polling_under_lock},
     {"two_locks", two_locks},
+    {"backing_off", backing_off},
     {"readers_and_writer", readers_and_writer},
     {"invariant", invariant},
     {"spurious_wakeup", spurious_wakeup},
