@@ -35,15 +35,8 @@ CampaignEffort measure_campaign(const std::vector<std::string>& targets, heddle:
   return {outcome_of(summary).executions, cpu / summary.seconds};
 }
 
-}  // namespace
-
-int main(int argc, char** argv) {
-  heddle::Options options{.time = heddle::detail::parse_duration(argc > 1 ? argv[1] : "20s")};
-  if (!options.time) {
-    fmt::print(stderr, "usage: {} [TIME [TARGET...]]\n", argv[0]);
-    return 2;
-  }
-  const std::vector<std::string> targets(argv + std::min(argc, 2), argv + argc);
+bool scales_with_jobs(const std::vector<std::string>& targets, heddle::Options options) {
+  fmt::print("\n{}\n\n", targets.empty() ? "All targets" : heddle::detail::join(targets, ", "));
   fmt::print("| Seed | One job | Cores | Two jobs | Cores | Ratio |\n|---|--:|--:|--:|--:|--:|\n");
   std::array<double, 3> ratios{};
   for (double& ratio : ratios) {
@@ -55,5 +48,20 @@ int main(int argc, char** argv) {
   }
   std::sort(ratios.begin(), ratios.end());
   fmt::print("Median {:.2f}; the target is at least {}.\n", ratios[1], kLeastScaling);
-  return ratios[1] >= kLeastScaling ? 0 : 1;
+  return ratios[1] >= kLeastScaling;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const heddle::Options options{.time = heddle::detail::parse_duration(argc > 1 ? argv[1] : "15s")};
+  if (!options.time) {
+    fmt::print(stderr, "usage: {} [TIME [TARGET...]]\n", argv[0]);
+    return 2;
+  }
+  const std::vector<std::string> targets(argv + std::min(argc, 2), argv + argc);
+  if (!targets.empty()) return scales_with_jobs(targets, options) ? 0 : 1;
+  // Targets differ in speed, so over all of them the ratio also depends on how the time was shared.
+  const bool one_scales = scales_with_jobs({"ewd622_pr12"}, options);
+  return scales_with_jobs({}, options) && one_scales ? 0 : 1;
 }
