@@ -125,6 +125,11 @@ class NativeTarget final : public Target {
     (settings_.conduct.check_leaks ? info_.checks : info_.controls).emplace_back("leaks");
     info_.caveats.emplace_back(
         "Atomics were interleaved as sequentially consistent: weak-memory reorderings were not tried.");
+    for (const Module& module : modules.all()) {
+      if (module.role != Role::kLibrary) continue;
+      info_.caveats.push_back(std::string(module.file) +
+                              " was not built with Heddle: its accesses and atomics were not seen.");
+    }
     if (settings_.conduct.timeouts_wait)
       info_.caveats.emplace_back("Timeouts fired only when no thread could run.");
     if (!settings_.conduct.spurious)

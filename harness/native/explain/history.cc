@@ -34,7 +34,7 @@ bool same_code(const Moment& left, const Moment& right) {
 Place unwind_moment(const void* caller) {
   std::vector<Moment>& moments = history().moments;
   Moment moment{.site = site_at(caller), .step = runtime.execution->steps() - 1};
-  _Unwind_Backtrace(add_frame, &moment.frames);
+  moment.frames = current_frames();
   // A loop comes back to the same few places.
   for (std::size_t age = 1; age <= std::min(kRecentMoments, moments.size() - 1); ++age) {
     if (same_code(moments[moments.size() - age], moment)) return moments.size() - age;
@@ -44,6 +44,12 @@ Place unwind_moment(const void* caller) {
 }
 
 }  // namespace
+
+std::vector<StackFrame> current_frames() {
+  std::vector<StackFrame> frames;
+  _Unwind_Backtrace(add_frame, &frames);
+  return frames;
+}
 
 History& history() {
   static constinit History* recorded = nullptr;

@@ -61,6 +61,9 @@ struct History {
 History& history();
 void begin_history();
 
+// Of the running thread, less the runtime's own.
+std::vector<StackFrame> current_frames();
+
 // Unwinds the running thread's stack.
 [[gnu::cold]] Place record_moment(const void* caller);
 

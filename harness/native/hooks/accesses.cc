@@ -50,10 +50,9 @@ template <AccessKind kKind, std::size_t kSize>
 }
 
 void read_as_step(Thread& self, const void* address, std::uint8_t size) {
-  if (!runs_on(self, address)) {
-    intend(self, "read", Action::kRead, address, size);
-    take_turn(self);
-  }
+  if (runs_on(self, address)) return;
+  intend(self, "read", Action::kRead, address, size);
+  take_turn(self);
   check_range<AccessKind::kRead>(self, number_of(address), size, place_of(self.caller()));
   const std::uint64_t value = load_value(address, size);
   note_value(value);

@@ -73,7 +73,8 @@ Value atomic_load(const Value* object, int order_number) {
   Thread* self = heddle_running;
   if (self == nullptr) return real_load(object);
   const MemoryOrder order = order_numbered(order_number);
-  if (!runs_on(*self, object)) await_atomic(*self, "load", Action::kRead, object, order);
+  if (runs_on(*self, object)) return *object;  // A repeat tells the race detector nothing new.
+  await_atomic(*self, "load", Action::kRead, object, order);
   AtomicAccess(*self, object, sizeof(Value)).load(order);
   note_value(static_cast<std::uint64_t>(*object));
   return observe(*self, object);

@@ -28,10 +28,29 @@ class LibraryAccess {
   }
 
   void write(const void* address, std::size_t size) const {
-    if (self_ != nullptr) check_range<AccessKind::kWrite>(*self_, number_of(address), size, place_);
+    if (self_ == nullptr) return;
+    const std::size_t filled = size >= kLeastFilledBytes ? fill_block(number_of(address), size) : 0;
+    check_range<AccessKind::kWrite>(*self_, number_of(address) + filled, size - filled, place_);
   }
 
  private:
+  static constexpr std::size_t kLeastFilledBytes = 256;
+
+  // Spares a new buffer the shadow cells for words that are never used. Returns the bytes that it took.
+  std::size_t fill_block(std::uintptr_t address, std::size_t size) const {
+    Block* block =
+        in_thread_heap(address) && !runtime.watches_writes ? self_->heap.block_near(address) : nullptr;
+    if (block == nullptr || block->begin != address || size > block->size || !block->live() ||
+        block->touched_end != 0 || block->filled_bytes != 0) {
+      return 0;
+    }
+    block->filled_bytes = size / 8 * 8;
+    block->filled_time = self_->clock[self_->id];
+    block->filled_at = place_;
+    ++self_->writes;
+    return size / 8 * 8;
+  }
+
   Thread* self_ = nullptr;
   Place place_ = 0;
 };

@@ -134,7 +134,13 @@ HEDDLE_INTERCEPT(__cxa_thread_atexit_impl)(void (*function)(void*), void* object
   return heddle_on___cxa_thread_atexit(function, object);
 }
 
-HEDDLE_INTERCEPT(pthread_self)()->pthread_t { return handle_of(running()); }
+HEDDLE_HOOK(pthread_self)()->pthread_t {
+  if (heddle_running != nullptr) return handle_of(running());
+  const pthread_t handle = HEDDLE_REAL(pthread_self)();
+  if (lasting_heap_is_open()) keep_main_handle(handle);
+  return handle;
+}
+
 HEDDLE_INTERCEPT(gettid)()->int { return kFirstThreadId + static_cast<int>(running().id); }
 
 HEDDLE_INTERCEPT(sched_yield)()->int {

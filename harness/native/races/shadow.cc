@@ -20,7 +20,8 @@ namespace {
 }
 
 // A heap word is checked when it first gets a cell. free() then takes the cells away.
-void check_heap_word(std::uintptr_t word, std::uint8_t bytes) {
+// Returns the write that the word has had without a cell.
+Record check_heap_word(std::uintptr_t word, std::uint8_t bytes) {
   const ThreadId owner = slot_owner(word);
   Block* block = owner < runtime.thread_count ? thread_numbered(owner).heap.block_near(word) : nullptr;
   if (block == nullptr || !block->live() || word < block->begin ||
@@ -30,6 +31,7 @@ void check_heap_word(std::uintptr_t word, std::uint8_t bytes) {
   const auto offset = static_cast<std::uint32_t>(word - block->begin);
   block->touched_begin = std::min(block->touched_begin, offset);
   block->touched_end = std::max(block->touched_end, offset + 8);
+  return offset < block->filled_bytes ? Record{block->filled_time, block->filled_at, owner} : Record{};
 }
 
 }  // namespace
@@ -70,9 +72,9 @@ Cell& Shadow::find_or_add(std::uintptr_t address, std::uint8_t bytes) {
       if (last->bytes() == bytes) return *last;
     }
   }
-  if (in_thread_heap(word)) check_heap_word(word, bytes);
+  const Record written = in_thread_heap(word) ? check_heap_word(word, bytes) : Record{};
   Cell& added = first ? *last : *chained_.extend();
-  added = {.tag = generation_ | bytes};
+  added = {.tag = generation_ | bytes, .records = {written}};
   if (first) return added;
   for (Cell* other = head(word); other != nullptr; other = after(*other)) {
     if ((other->bytes() & bytes) != 0) other->overlaps = added.overlaps = true;

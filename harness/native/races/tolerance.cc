@@ -26,12 +26,34 @@ std::vector<std::string> symbols_at(const void* address, bool is_code) {
   return names;
 }
 
+// A library that was not built with Heddle may have dropped the last reference but one, unseen. If the object
+// really is still in use, some other schedule shows a use after free.
+bool may_follow_unseen_release() {
+  if (std::ranges::none_of(modules.all(), &Module::counts_references)) return false;
+  return std::ranges::any_of(current_frames(), [](const StackFrame& frame) {
+    return global_at(static_cast<const char*>(frame.code) - 1).name.find(kControlBlockName) !=
+           std::string::npos;
+  });
+}
+
+// libstdc++ 12's atomic<shared_ptr>::load drops its lock with a relaxed store. The user's program is right.
+bool is_in_atomic_shared_ptr(std::uint32_t site) {
+  return std::ranges::any_of(frames_at(code_at(site)), [](const Frame& frame) {
+    return frame.where.function.starts_with("std::_Sp_atomic::") ||
+           frame.where.file.ends_with("/bits/shared_ptr_atomic.h");
+  });
+}
+
 }  // namespace
 
 bool RaceTolerance::tolerates(const Incident& race) {
   const std::uint32_t first = site_of(race.other.place);
   const std::uint32_t second = site_of(race.culprit.place);
-  if (!all_ && !is_suppressed(race, first, second)) return false;
+  if (!all_) {
+    if (is_in_atomic_shared_ptr(first) || is_in_atomic_shared_ptr(second) || may_follow_unseen_release())
+      return true;
+    if (!is_suppressed(race, first, second)) return false;
+  }
   see(first);
   see(second);
   return true;

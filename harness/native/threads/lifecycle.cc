@@ -28,6 +28,8 @@ struct ExitHandlers {
 
 constinit ExitHandlers exit_handlers;
 constinit std::ptrdiff_t errno_offset = 0;
+constinit pthread_t kept_handle = 0;
+constinit pthread_t main_handle = 0;
 
 bool has_program_tls(const Module& module) { return module.tls_size != 0 && module.role != Role::kSystem; }
 
@@ -156,6 +158,7 @@ void begin_threads(const MainRoutine& main) {
   runtime.watched_words = 0;
   runtime.parked.clear();
   runtime.timed.clear();
+  main_handle = main.ends_process && kept_handle != 0 ? kept_handle : number_of(slot_of(0));
   exit_handlers.added.clear();
   exit_handlers.lasting_left = main.ends_process ? exit_handlers.lasting.size() : 0;
   reset_keys();
@@ -240,7 +243,16 @@ void add_exit_handler(Callback handler, bool lasting) {
   }
 }
 
+pthread_t handle_of(const Thread& thread) {
+  return thread.id == 0 ? main_handle : number_of(slot_of(thread.id));
+}
+
+void keep_main_handle(pthread_t handle) {
+  if (kept_handle == 0) kept_handle = handle;
+}
+
 Thread& thread_with_handle(pthread_t handle) {
+  if (handle == main_handle) return thread_numbered(0);
   if (!in_thread_slot(handle) || handle % kSlotBytes != 0 || slot_owner(handle) >= runtime.thread_count) {
     misuse("no_such_thread", "uses a pthread_t that names no thread", nullptr);
   }

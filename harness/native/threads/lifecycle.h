@@ -41,7 +41,10 @@ int join(Thread& self, Thread& other, void** result, Nanoseconds deadline);
 // A handler of atexit. One that is `lasting` was registered before the snapshot, and runs in each execution.
 void add_exit_handler(Callback handler, bool lasting);
 
-inline pthread_t handle_of(const Thread& thread) { return number_of(slot_of(thread.id)); }
+pthread_t handle_of(const Thread& thread);
+
+// A static constructor has asked who it is, and main() must get the same answer.
+void keep_main_handle(pthread_t handle);
 
 // Reports a misuse if there is none.
 Thread& thread_with_handle(pthread_t handle);

@@ -23,6 +23,10 @@ struct Block {
   Place allocated_at;
   Place freed_at;
   ThreadId freed_by;  // kNoThread while it lives.
+  // A large memset or memcpy into the untouched block is kept here, until each word gets a cell.
+  std::uint32_t filled_bytes = 0;
+  std::uint32_t filled_time = 0;
+  Place filled_at = 0;
 
   std::uintptr_t end() const { return begin + size; }
   bool live() const { return freed_by == kNoThread; }

@@ -54,6 +54,11 @@ class DynamicTags {
     return false;
   }
 
+  bool has_symbol_with(std::string_view part) const {
+    return std::string_view(reinterpret_cast<const char*>(address(DT_STRTAB)), value(DT_STRSZ)).find(part) !=
+           std::string_view::npos;
+  }
+
  private:
   std::uintptr_t base_;
   const Elf64_Dyn* tags_ = nullptr;
@@ -114,7 +119,9 @@ int add_module(dl_phdr_info* object, std::size_t /*size*/, void* /*data*/) {
   const std::string_view file = file_of(*object);
   const DynamicTags tags(*object);
   Module module;
+  module.file = file;
   module.role = role_named(file, tags);
+  module.counts_references = module.role == Role::kLibrary && tags.has_symbol_with(kControlBlockName);
   read_segments(*object, tags, module);
   if (modules.count == 0) {
     modules.constructors = {

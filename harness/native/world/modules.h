@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string_view>
 
 #include "harness/native/world/layout.h"
 
@@ -21,6 +22,9 @@ struct Range {
   std::byte* data() const { return reinterpret_cast<std::byte*>(begin); }
 };
 
+// Part of the name of a shared_ptr's control block, in libstdc++ and in Boost.
+inline constexpr std::string_view kControlBlockName = "p_counted_";
+
 enum class Role : std::uint8_t {
   kInstrumented,  // Built by heddle-cc or heddle-c++.
   kLibrary,       // Part of the program, but its accesses are invisible.
@@ -29,6 +33,8 @@ enum class Role : std::uint8_t {
 };
 
 struct Module {
+  std::string_view file;
+  bool counts_references = false;  // It has shared_ptr code of its own, whose atomics are invisible.
   Range image;
   Range code;
   Range data;                    // Writable, less what the loader fills in.
