@@ -144,6 +144,12 @@ TEST_F(NativeExplore, InterleavesToleratedRaces) {
                               twin({"tolerated_race", "wrong"}, {"--ignore", "data_race"}), "assertion");
 }
 
+TEST_F(NativeExplore, JobsPassOnWhatTheyLearn) {
+  const Words flags = {"--ignore", "data_race", "--jobs", "2"};
+  EXPECT_EQ(twin({"late_race"}, flags)["traces"], twin({"late_race"}, {"--ignore", "data_race"})["traces"]);
+  expect_failure_that_replays("tests/dpor/twins", twin({"late_race", "wrong"}, flags), "assertion");
+}
+
 TEST_F(NativeExplore, OneFailureDoesNotHideAnother) {
   EXPECT_EQ(twin({"two_failures", "wrong"}, {"--all"})["failures"].size(), 2U);
   expect_failure_that_replays("tests/dpor/twins", twin({"two_failures", "wrong"}, {"--ignore", "assertion"}),

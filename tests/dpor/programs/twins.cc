@@ -244,6 +244,20 @@ void tolerated_race() {
   assert(count >= (wrong ? 2 : 1));
 }
 
+// The same, but the race shows only after jobs have been started.
+void late_race() {
+  std::atomic<int> tickets{};
+  volatile int count = 0;
+  bool late[3]{};
+  in_threads(3, [&](int me) {
+    late[me] = tickets++ >= 3;
+    tickets++;
+    tickets++;
+    if (me < 2 && late[me]) count = count + 1;
+  });
+  assert(!late[0] || !late[1] || count >= (wrong ? 2 : 1));
+}
+
 // The first failure ends the execution before the second thread has run.
 void two_failures() {
   std::atomic<int> step{};
@@ -293,6 +307,7 @@ constexpr std::pair<std::string_view, void (*)()> kPrograms[] = {
     {"left_behind", left_behind},
     {"nested_spawns", nested_spawns},
     {"tolerated_race", tolerated_race},
+    {"late_race", late_race},
     {"two_failures", two_failures},
     {"endless", endless},
     {"crowd", crowd},
