@@ -13,11 +13,13 @@ namespace {
 
 constexpr std::chrono::seconds kDefaultFuzzTime{30};
 constexpr std::chrono::seconds kCorpusRereading{2};
+// At first nearly everything is new, and says little of what is rare. So these runs are those of `sample`.
+constexpr std::uint64_t kOpeningRuns = 48;
 
 class JobFuzzer final : public PlanFuzzer {
  public:
   JobFuzzer(Search& search, Job& job, Corpus& corpus, const std::function<bool(Search&)>& on_failure)
-      : PlanFuzzer(search), job_(job), corpus_(corpus), on_failure_(on_failure) {}
+      : PlanFuzzer(search), job_(job), corpus_(corpus), on_failure_(on_failure), opening_(job.options.seed) {}
 
   // Saved failures are run as they are, since they may be longer than an input can be.
   bool run_saved_failures() {
@@ -48,7 +50,7 @@ class JobFuzzer final : public PlanFuzzer {
   std::size_t mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) override {
     mutating_ = true;
     testing_seed_ = !seeds_.empty();
-    if (!testing_seed_) return PlanFuzzer::mutate(buffer, size, seed);
+    if (!testing_seed_) return is_opening() ? draw(buffer, opening_) : PlanFuzzer::mutate(buffer, size, seed);
     size = seeds_.front().contents.copy(reinterpret_cast<char*>(buffer.data()), buffer.size());
     seeds_.pop_front();
     return size > 0 ? size : PlanFuzzer::mutate(buffer, size, seed);
@@ -56,12 +58,14 @@ class JobFuzzer final : public PlanFuzzer {
 
   std::size_t cross(std::span<std::uint8_t> buffer, std::size_t size, std::span<const std::uint8_t> other,
                     std::uint32_t seed) override {
-    if (!seeds_.empty()) return mutate(buffer, size, seed);
+    if (!seeds_.empty() || is_opening()) return mutate(buffer, size, seed);
     testing_seed_ = false;
     return PlanFuzzer::cross(buffer, size, other, seed);
   }
 
  private:
+  bool is_opening() const { return job_.tally.executions.get() < kOpeningRuns; }
+
   void read_corpus() {
     for (CorpusFile& file : corpus_.read_new()) seeds_.push_back(std::move(file));
     next_reading_ = Progress::now() + kCorpusRereading;
@@ -70,6 +74,7 @@ class JobFuzzer final : public PlanFuzzer {
   Job& job_;
   Corpus& corpus_;
   const std::function<bool(Search&)>& on_failure_;
+  Entropy opening_;
   std::deque<CorpusFile> seeds_;
   std::chrono::nanoseconds next_reading_{};
   bool mutating_ = false;

@@ -4,12 +4,6 @@
 #include "scheduler/mutator.h"
 
 namespace heddle::detail {
-namespace {
-
-// At first nearly everything is new, and says little of what is rare.
-constexpr std::uint64_t kOpeningDraws = 46;
-
-}  // namespace
 
 std::optional<SavedSchedule> PlanFuzzer::read(std::span<const std::uint8_t> input) {
   const bool may_be_text = !input.empty() && input.front() >= '\t';
@@ -46,7 +40,7 @@ std::size_t PlanFuzzer::draw(std::span<std::uint8_t> buffer, Entropy& entropy) {
 
 std::size_t PlanFuzzer::mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) {
   Entropy entropy(seed);
-  if (++mutations_ <= kOpeningDraws || entropy.one_in(3)) return draw(buffer, entropy);
+  if (entropy.one_in(3)) return draw(buffer, entropy);
   Frontier::Lead lead{buffer.first(std::min(size, buffer.size())),
                       entropy.below(search_.typical_steps() + 1)};
   if (!entropy.one_in(8)) lead = frontier_.next(coverage_, /*from_hints=*/entropy.one_in(3)).value_or(lead);
@@ -59,7 +53,7 @@ std::size_t PlanFuzzer::mutate(std::span<std::uint8_t> buffer, std::size_t size,
 std::size_t PlanFuzzer::cross(std::span<std::uint8_t> buffer, std::size_t size,
                               std::span<const std::uint8_t> other, std::uint32_t seed) {
   Entropy entropy(~seed);
-  if (mutations_ <= kOpeningDraws || !entropy.one_in(8)) return mutate(buffer, size, seed);
+  if (!entropy.one_in(8)) return mutate(buffer, size, seed);
   read(other);
   std::swap(plan_, other_);
   read(buffer.first(std::min(size, buffer.size())));

@@ -36,7 +36,6 @@ class PlanFuzzer : public FuzzClient {
   Plan plan_;
   Plan other_;
   Frontier frontier_;
-  std::uint64_t mutations_ = 0;
 };
 
 }  // namespace heddle::detail

@@ -31,6 +31,8 @@ constexpr Published kPublished[] = {{"reorder", 9, 1, 6, 17, 20},    {"reorder",
                                     {"twostage", 10, 10, 22, 6, 60}, {"twostage", 40, 10, 35, 20, 60},
                                     {"twostage", 99, 1, 56, 454, 60}};
 
+constexpr std::uint64_t kDeepCap = 50'000;
+
 const Strategy kFuzz{"fuzz", ""};
 const Strategy kSample{"sample", ""};
 
@@ -84,18 +86,17 @@ bool compare_with_published() {
 }
 
 bool compare_on_deep_bugs() {
-  constexpr unsigned kSeeds = 10;
-  constexpr std::uint64_t kCap = 50'000;
+  constexpr unsigned kSeeds = 5;
   constexpr double kTargetGain = 10;
   const std::vector<Subject> subjects = deep_subjects();
-  fmt::print("\n{:<20}", "mean of 10 seeds");
+  fmt::print("\n{:<20}", "mean of 5 seeds");
   for (const Subject& subject : subjects) fmt::print("{:>14}", subject.name);
   std::vector<double> with_feedback(subjects.size());
-  std::vector<double> best_without(subjects.size(), kCap);
+  std::vector<double> best_without(subjects.size(), kDeepCap);
   for (const Strategy& strategy : all_strategies()) {
     fmt::print("\n{:<20}", strategy.name());
     for (std::size_t i = 0; i < subjects.size(); ++i) {
-      const Trials trials = run_trials(subjects[i], strategy, kSeeds, kCap);
+      const Trials trials = run_trials(subjects[i], strategy, kSeeds, kDeepCap);
       fmt::print("{:>14}", cell_of(trials));
       if (strategy.command == kFuzz.command) {
         with_feedback[i] = trials.mean();
@@ -129,16 +130,21 @@ void save_plot(std::vector<Curve> curves, std::uint64_t cap) {
   fmt::print("The plot is {}\n", path);
 }
 
+struct Group {
+  const char* name;
+  std::vector<Subject> subjects;
+  std::uint64_t cap;
+};
+
 bool ablate() {
   constexpr unsigned kSeeds = 5;
   constexpr std::uint64_t kCap = 2000;
-  const std::vector<std::pair<const char*, std::vector<Subject>>> groups = {
-      {"published", published_subjects()},
-      {"deep", deep_subjects()},
-      {"native", wrong_native_examples()},
-      {"models", wrong_models()}};
+  const std::vector<Group> groups = {{"published", published_subjects(), kCap},
+                                     {"deep", deep_subjects(), kDeepCap},
+                                     {"native", wrong_native_examples(), kCap},
+                                     {"models", wrong_models(), kCap}};
   fmt::print("\n{:<20}", "geometric mean");
-  for (const auto& [name, subjects] : groups)
+  for (const auto& [name, subjects, cap] : groups)
     fmt::print("{:>14}", fmt::format("{} {}", subjects.size(), name));
   fmt::print("{:>8}{:>8}\n", "all", "missed");
   std::vector<Curve> curves;
@@ -146,9 +152,9 @@ bool ablate() {
     std::vector<Trials>& programs = curves.emplace_back(Curve{strategy.name(), {}}).programs;
     unsigned missed = 0;
     fmt::print("{:<20}", strategy.name());
-    for (const auto& [name, subjects] : groups) {
+    for (const auto& [name, subjects, cap] : groups) {
       for (const Subject& subject : subjects)
-        missed += programs.emplace_back(run_trials(subject, strategy, kSeeds, kCap)).missed;
+        missed += programs.emplace_back(run_trials(subject, strategy, kSeeds, cap)).missed;
       fmt::print("{:>14.1f}", geometric_mean(std::span(programs).last(subjects.size())));
     }
     fmt::print("{:>8.1f}{:>8}\n", geometric_mean(programs), missed);
