@@ -90,9 +90,7 @@ class NativeExploration {
       const auto raise = [&](std::uint8_t& bound, bool wanted) {
         if (wanted && bound < kDeepestBound) bound *= 2;
       };
-      // A counting loop spends the same bound on ever longer runs.
-      raise(deeper.bounds.spurious,
-            !spurious_ && was_cut(reduction::kSpuriousCut) && !was_cut(reduction::kCountingLoopCut));
+      raise(deeper.bounds.spurious, !spurious_ && was_cut(reduction::kSpuriousCut));
       raise(deeper.bounds.timeouts, !timeouts_ && was_cut(reduction::kTimeoutCut));
       if (deeper.bounds == scope_.bounds) return;
       SweepResult result = sweeper.sweep(deeper);

@@ -4,19 +4,29 @@
 
 namespace heddle::detail::reduction {
 
+namespace {
+
+// A loop that counts its rounds asks whether to wait or to run on, a few times and for ever longer runs. That
+// is under no bound of ours, since what it does once it gives up has to be covered.
+bool asks_to_run_on(Choice choice, std::uint16_t marks) {
+  return (marks & kPeeks) != 0 &&
+         (choice.kind == ChoiceKind::kTimeout || choice.kind == ChoiceKind::kSpurious);
+}
+
+}  // namespace
+
 ChoiceStack::Entry ChoiceStack::first_answer(Choice choice, std::uint16_t marks, const Spent& spent) {
-  if (choice.kind == ChoiceKind::kSpurious && spent.spurious >= bounds_.spurious) {
+  if (asks_to_run_on(choice, marks)) {
+    cuts_ |= kCountingLoopCut;
+  } else if (choice.kind == ChoiceKind::kSpurious && spent.spurious >= bounds_.spurious) {
     cuts_ |= kSpuriousCut;
     return {0, 1, false};
-  }
-  // A wait that may time out at any moment can do all that a patient one can. A loop is asked something else:
-  // whether it runs on.
-  if (choice.kind == ChoiceKind::kTimeout && (marks & kPeeks) == 0) {
+  } else if (choice.kind == ChoiceKind::kTimeout) {
+    // A wait that may time out at any moment can do all that a patient one can.
     if (spent.timeouts < bounds_.timeouts) return {1, 2, false};
     cuts_ |= kTimeoutCut;
     return {0, 1, false};
   }
-  if (choice.kind == ChoiceKind::kTimeout) cuts_ |= kCountingLoopCut;
   return {0, choice.count, choice.count > 1};
 }
 
@@ -24,7 +34,7 @@ std::uint32_t ChoiceStack::answer(Choice choice, std::uint16_t marks, Spent& spe
   if (next_ == entries_.size()) entries_.push_back(first_answer(choice, marks, spent));
   // Only a nondeterministic target can have made a recorded answer too large.
   const std::uint32_t value = std::min(entries_[next_++].value, choice.count - 1);
-  if (choice.kind == ChoiceKind::kSpurious) {
+  if (choice.kind == ChoiceKind::kSpurious && !asks_to_run_on(choice, marks)) {
     spent.spurious += value;
     spent.chose_spurious = value == 1;
   }

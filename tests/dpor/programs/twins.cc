@@ -112,7 +112,7 @@ void spin_then_sleep() {
       if (sleeps) sem_post(&wake);
       return;
     }
-    for (int rounds = 0; rounds < 200; ++rounds) {
+    for (int rounds = 0; rounds < 10'000; ++rounds) {
       if (ready) return;
     }
     sleeps = true;
