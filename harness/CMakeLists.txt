@@ -24,3 +24,6 @@ set_source_files_properties(model/machine.cc model/model_target.cc PROPERTIES CO
 include(${PROJECT_SOURCE_DIR}/cmake/EmbedPage.cmake)
 heddle_embed_page(${CMAKE_CURRENT_SOURCE_DIR}/report/page ${CMAKE_CURRENT_BINARY_DIR}/generated)
 set_source_files_properties(report/html.cc PROPERTIES INCLUDE_DIRECTORIES ${CMAKE_CURRENT_BINARY_DIR}/generated)
+
+# Each is linked only if something needs it: operator new, and libFuzzer's callbacks.
+set_source_files_properties(model/heap_meter.cc drivers/libfuzzer.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -7,18 +7,7 @@
 #include "harness/core/text.h"
 #include "harness/model/naming.h"
 
-// While this is set, AddressSanitizer keeps locals off the stack, where a copy of the stack would miss them.
-extern "C" [[gnu::weak]] int __asan_option_detect_stack_use_after_return;
-
 namespace heddle::detail {
-namespace {
-
-int exchange_fake_stacks(int wanted) {
-  int* const option = &__asan_option_detect_stack_use_after_return;
-  return option != nullptr ? std::exchange(*option, wanted) : 0;
-}
-
-}  // namespace
 
 Stepper::Stepper(const ModelDefinition& model, StepperSettings settings)
     : settings_(std::move(settings)),
@@ -28,12 +17,7 @@ Stepper::Stepper(const ModelDefinition& model, StepperSettings settings)
       to_(from_),
       loaded_(machine_.size()),
       everyone_(~ThreadMask{0} >> (kMaxComponents - machine_.size())),
-      stale_(everyone_),
-      fake_stacks_before_(exchange_fake_stacks(0)) {}
-
-Stepper::~Stepper() {
-  if (fake_stacks_before_ != 0) exchange_fake_stacks(fake_stacks_before_);
-}
+      stale_(everyone_) {}
 
 void Stepper::load() {
   ThreadMask stale = stale_;

@@ -21,7 +21,6 @@ struct StepperSettings {
 class Stepper {
  public:
   Stepper(const ModelDefinition& model, StepperSettings settings);
-  ~Stepper();
 
   const StepperSettings& settings() const { return settings_; }
   Machine& machine() { return machine_; }
@@ -100,7 +99,6 @@ class Stepper {
   ThreadId mover_ = kNoThread;
   std::size_t draws_ = 0;
   bool passed_failed_check_ = false;
-  int fake_stacks_before_ = 0;
 };
 
 }  // namespace heddle::detail

@@ -6,7 +6,9 @@
 #include <cstdlib>
 #include <new>
 
-extern "C" [[gnu::weak]] std::size_t __sanitizer_get_current_allocated_bytes();
+extern "C" [[gnu::weak]] int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void*,
+                                                                                std::size_t),
+                                                                       void (*)(const volatile void*));
 
 namespace heddle::detail {
 
@@ -42,9 +44,7 @@ void* allocate_or_null(std::size_t size, Alignment... alignment) noexcept {
   }
 }
 
-}  // namespace
-
-bool allocations_are_counted() {
+bool probe_is_counted() {
   void* (*volatile allocate)(std::size_t) = ::operator new;  // Volatile, or the pair of calls is elided.
   const volatile std::int64_t& live = live_allocations;
   const std::int64_t before = live;
@@ -54,10 +54,21 @@ bool allocations_are_counted() {
   return counted;
 }
 
+bool count_through_sanitizer() {
+  return __sanitizer_install_malloc_and_free_hooks != nullptr &&
+         __sanitizer_install_malloc_and_free_hooks(
+             [](const volatile void*, std::size_t) { ++live_allocations; },
+             [](const volatile void*) { --live_allocations; }) != 0;
+}
+
+}  // namespace
+
+bool allocations_are_counted() {
+  static const bool counted = probe_is_counted() || count_through_sanitizer();
+  return counted;
+}
+
 std::int64_t allocated_bytes() {
-  if (__sanitizer_get_current_allocated_bytes != nullptr) {
-    return static_cast<std::int64_t>(__sanitizer_get_current_allocated_bytes());
-  }
   const struct mallinfo2 heap = mallinfo2();
   return static_cast<std::int64_t>(heap.uordblks + heap.hblkhd);
 }

@@ -9,7 +9,7 @@ namespace heddle::detail {
 // operator delete count their calls on the way to malloc.
 extern thread_local constinit std::int64_t live_allocations [[gnu::tls_model("initial-exec")]];
 
-// False if the program or a sanitizer brings an operator new of its own.
+// False if the program brings an operator new of its own.
 bool allocations_are_counted();
 
 // For that case: the bytes that the allocator has handed out. It is slow.

@@ -7,6 +7,9 @@
 #include <cstring>
 #include <exception>
 
+// While this is set, AddressSanitizer keeps locals off the stack, where a copy of the stack would miss them.
+extern "C" [[gnu::weak]] int __asan_option_detect_stack_use_after_return;
+
 namespace heddle::detail {
 namespace {
 
@@ -20,6 +23,17 @@ bool needs_preparation(const Point& point) {
   return point.wait == Wait::kSelect || point.wait == Wait::kCall;
 }
 
+// The first machine switches fake stacks off, and the last one puts the setting back.
+void count_machines(int change) {
+  static int machines = 0;
+  static int users_setting = 0;
+  int* const option = &__asan_option_detect_stack_use_after_return;
+  if (option == nullptr) return;
+  if (machines == 0) users_setting = *option;
+  machines += change;
+  *option = machines == 0 ? users_setting : 0;
+}
+
 }  // namespace
 
 Machine::Machine(const ModelDefinition& model, std::uint32_t bound)
@@ -30,6 +44,7 @@ Machine::Machine(const ModelDefinition& model, std::uint32_t bound)
       components_(new Component[model.components.size()]),
       control_(control_over(points_)),
       exceptions_(reinterpret_cast<ExceptionState*>(abi::__cxa_get_globals())) {
+  count_machines(1);
   slots_.reserve(size());
   for (ThreadId id = 0; id < size(); ++id) {
     Slot& slot = slots_.emplace_back(model.stack_size);
@@ -49,6 +64,7 @@ Machine::Machine(const ModelDefinition& model, std::uint32_t bound)
 Machine::~Machine() {
   const Trap trap(Options{}.step_timeout);
   release_heap();
+  count_machines(-1);
 }
 
 void Machine::start(ChoiceSource& choices) {

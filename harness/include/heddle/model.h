@@ -120,8 +120,8 @@ class Model : public detail::ModelBuilder {
 // What HEDDLE_MODEL does, for a name that is computed. `define` takes (Model<State>&), and runs each time the
 // target is used.
 template <class State, class Define>
-void register_model(const std::string& name, std::string purpose, Define define) {
-  detail::register_model(name, std::move(purpose), [define](detail::ModelDefinition& definition) {
+void register_model(const std::string& name, const std::string& purpose, Define define) {
+  detail::register_model(name, purpose, [define](detail::ModelDefinition& definition) {
     Model<State> model(definition);
     define(model);
   });
