@@ -197,6 +197,10 @@ void Trap::set_fault_filter(FaultFilter filter) { trap_state.filter = filter; }
 
 void Trap::set_last_words(std::function<void()> last_words) {
   pending_last_words() = std::move(last_words);
+  catch_sanitizer_death();
+}
+
+void Trap::catch_sanitizer_death() {
   if (__sanitizer_set_death_callback != nullptr)
     __sanitizer_set_death_callback(TrapHandlers::on_sanitizer_death);
 }

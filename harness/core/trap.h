@@ -55,6 +55,8 @@ class Trap {
 
   // Runs if a sanitizer is about to end the process during attempt(): the last chance to save the schedule.
   static void set_last_words(std::function<void()> last_words);
+  // A sanitizer keeps one callback. This takes it back from whoever has set another, as libFuzzer does.
+  static void catch_sanitizer_death();
 
  private:
   friend struct TrapHandlers;

@@ -135,20 +135,26 @@ class InterleavingTable {
     return parse_integer<int>(name) ? (trace_.show_lines ? "thread " : "component ") + name : name;
   }
 
+  // The file that the first line of the report names is not named again.
+  std::string place(const SourceLocation& where) const {
+    if (where.file == failure_.where.file) return fmt::format("line {}", where.line);
+    return describe({where.file.substr(where.file.rfind('/') + 1), where.line});
+  }
+
   std::vector<std::string> cell(const TraceStep& step) const {
     Phrases phrases;
     if (shared_column_) phrases.push_back("[" + thread_name(step.thread) + "]");
     phrases.push_back(printable(step.action) +
                       (step.partner != kNoThread ? " with " + thread_name(step.partner) : "") +
                       (step.changes.empty() ? "" : ":"));
-    for (std::string& phrase : value_phrases(step.changes, array_sizes_, style_))
-      phrases.push_back(std::move(phrase));
-    if (trace_.show_lines && !step.where.file.empty()) {
-      phrases.push_back(
-          "(" +
-          printable(describe({step.where.file.substr(step.where.file.rfind('/') + 1), step.where.line})) +
-          ")");
+    if (step.changes.size() == 1 && step.action.ends_with(" " + step.changes.front().name)) {
+      phrases.push_back(printable(step.changes.front().value));  // The action has named the variable.
+    } else {
+      for (std::string& phrase : value_phrases(step.changes, array_sizes_, style_))
+        phrases.push_back(std::move(phrase));
     }
+    if (trace_.show_lines && !step.where.file.empty())
+      phrases.push_back("(" + printable(place(step.where)) + ")");
     return wrap_phrases(phrases, widest_);
   }
 
