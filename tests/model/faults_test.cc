@@ -31,7 +31,7 @@ int recurse(int depth) {
   return depth < 0 ? 0 : recurse(depth + 1) + frame[0];
 }
 
-[[gnu::no_sanitize("undefined", "address")]] void misbehave(const std::string& how) {
+__attribute__((no_sanitize("undefined", "address"))) void misbehave(const std::string& how) {
   if (how == "throw") throw std::runtime_error("out of widgets");
   if (how == "segv") *reinterpret_cast<volatile int*>(how.size()) = 1;
   if (how == "abort") std::abort();
