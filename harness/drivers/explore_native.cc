@@ -150,7 +150,8 @@ class NativeExploration {
     if (lessons_.knows(reduction::Lessons::kReadsClock)) {
       outcome.notes.emplace_back("The clock moved only by sleeps, timeouts and readings.");
     }
-    if (preemptions_) {
+    // The round in which such a loop ends is a value of the program, and most were not tried.
+    if (preemptions_ || was_cut(reduction::kCountingLoopCut)) {
       outcome.summary = "no failure in " + outcome.summary;
       return;
     }

@@ -61,6 +61,8 @@ class JobGroup {
     outcome.summary = counted(outcome.executions, "execution");
     for (const JobSlot& slot : slots_.all()) {
       if (slot.end == JobEnd::kFailure) add_failure(outcome, slot.text.data());
+      if (slot.tally.fatal_schedule.front() != 0)
+        add_sanitizer_death(outcome, slot.tally.fatal_schedule.data());
     }
     if (outcome.verdict == Verdict::kFailed) return outcome;
     for (const JobSlot& slot : slots_.all()) {
@@ -141,6 +143,19 @@ class JobGroup {
     } catch (const Inconclusive& doubt) {
       add_doubt(outcome, doubt.what());
     }
+  }
+
+  // Running it again would end this process too, so it has no trace.
+  static void add_sanitizer_death(Outcome& outcome, const std::string& path) {
+    const SavedSchedule saved = parse_schedule(path, read_file(path));
+    add_finding(outcome, {.target = saved.target,
+                          .failure{.kind = FailureKind::kCrash,
+                                   .name = saved.name,
+                                   .message = "a sanitizer ended the run; see its report"},
+                          .steps = count_steps(saved.decisions),
+                          .switches = count_switches(saved.decisions),
+                          .input = path,
+                          .command = replay_command(saved.target, path)});
   }
 
   void describe_pass(Outcome& outcome) const {

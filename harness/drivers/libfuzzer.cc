@@ -53,7 +53,10 @@ void restore_stderr() {
 }
 
 int test_one_input(const std::uint8_t* data, std::size_t size) {
-  if (fuzzer_link.hidden_stderr >= 0) restore_stderr();
+  if (fuzzer_link.hidden_stderr >= 0) {
+    restore_stderr();
+    Trap::catch_sanitizer_death();  // Where libFuzzer is shown, its own callback saves the input.
+  }
   // libFuzzer has just registered an exit handler, which would end the process at a target's exit().
   if (!std::exchange(fuzzer_link.started, true)) Trap::catch_exit();
   try {

@@ -46,8 +46,9 @@ Search::Search(Target& target, const Options& options, Tally& tally, bool self_c
   Trap::set_last_words([this] {
     const Failure death{.kind = FailureKind::kCrash, .name = "sanitizer"};
     const SavedSchedule saved = schedule_of(target_, options_, execution_.decisions(), &death, priorities_);
-    log_error("a sanitizer ended the run; its schedule is saved as " +
-              printable(save_schedule(saved, options_.artifacts)));
+    const std::string path = save_schedule(saved, options_.artifacts);
+    path.copy(tally_.fatal_schedule.data(), tally_.fatal_schedule.size() - 1);
+    log_error("a sanitizer ended the run; its schedule is saved as " + printable(path));
   });
 }
 

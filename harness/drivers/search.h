@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <cstdint>
@@ -31,6 +32,7 @@ struct Tally {
   SharedCount out_of_steps;
   SharedCount repeating;
   SharedCount features;
+  std::array<char, 1024> fatal_schedule{};  // The path of the run in which a sanitizer ended the process.
 };
 
 // Runs one plan after another on a target, and keeps count. It is what `sample` and `fuzz` have in common.

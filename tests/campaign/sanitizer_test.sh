@@ -5,9 +5,12 @@ source_dir=$1 program=$2
 . "$source_dir/tests/campaign/script.sh"
 
 need jq
-for budget in --time=1s --time=1ms; do
+for budget in --runs=100 --time=1ms; do
   expect 1 "$program" campaign $budget --json result.json
   holds result.json '[.failures[] | [.kind, .name, .steps]] == [["crash", "sanitizer", 2]]'
 done
 expect 1 sh -c "$(jq -r '.failures[0].replay' result.json)"
 printed "signed integer overflow"
+
+expect 1 "$program" fuzz --json result.json
+holds result.json '[.failures[] | [.kind, .name]] == [["crash", "sanitizer"]]'

@@ -159,7 +159,7 @@ Failure diagnose_by_type(const Incident& incident, ObjectNames& names) {
   switch (incident.type) {
     case Type::kAssertion:
       return with_culprit(
-          {.name = incident.text, .message = fmt::format("assertion failed: {}", incident.text)},
+          {.name = incident.text, .message = fmt::format("assertion is false: {}", incident.text)},
           incident.culprit);
     case Type::kCheck:
       return with_culprit(diagnose_check(incident), incident.culprit);

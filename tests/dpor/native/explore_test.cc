@@ -133,7 +133,9 @@ TEST_F(NativeExplore, TellsRightProgramsFromWrongOnes) {
       {"many_timeouts", "assertion"},      {"left_behind", "assertion"}, {"nested_spawns", "assertion"}};
   for (const auto& [name, kind] : twins) {
     SCOPED_TRACE(name);
-    expect_verdict(twin({name}), "verified");
+    const bool counts_rounds =
+        name == std::string("counting_ticket") || name == std::string("spin_then_sleep");
+    expect_verdict(twin({name}), counts_rounds ? "passed" : "verified");
     expect_failure_that_replays("tests/dpor/twins", twin({name, "wrong"}), kind);
   }
 }
