@@ -13,7 +13,9 @@ namespace {
 
 constexpr std::uint64_t kStepsForEachGoal = 4'000'000;
 constexpr std::chrono::seconds kTimeForEachGoal{5};
-constexpr int kRandomTries = 3000;  // In a row, without progress.
+// In a row, without progress. A short schedule has few rivals.
+constexpr std::size_t kMostRandomTries = 3000;
+constexpr std::size_t kRandomTriesPerPair = 20;
 
 // Finishes a run without preempting anyone.
 class RunOn final : public Policy {
@@ -201,8 +203,9 @@ class Minimizer {
 
   // Edits alone get stuck where a shorter failure takes another route.
   bool try_random_endings() {
-    for (int tries = 0; tries < kRandomTries && !spent(); ++tries) {
-      const auto size = static_cast<std::uint32_t>(best_.decisions.size());
+    const auto size = static_cast<std::uint32_t>(best_.decisions.size());
+    const std::size_t patience = std::min(kMostRandomTries, kRandomTriesPerPair * size * size);
+    for (std::size_t tries = 0; tries < patience && !spent(); ++tries) {
       const std::size_t kept = entropy_.one_in(3) ? 0 : entropy_.below(size + 1);
       random_tail_.tune(static_cast<std::uint8_t>(entropy_.below(3)));
       if (accept(std::span(best_.decisions).first(kept), random_tail_)) return true;

@@ -86,14 +86,17 @@ Ending Search::run(Policy& policy, const RunRequest& request) {
   const Ending ending = target_.run(execution_, request);
   tally_.steps.add(execution_.steps());
   if (ending == Ending::kFailed) return ending;
-  if (ending == Ending::kRepeating) tally_.repeating.add();
-  if (ending == Ending::kOutOfSteps) {
-    tally_.out_of_steps.add();
-    wasted_steps_ += execution_.steps();
-  }
+  count_ending(ending);
   learn_from_run(request.coverage);
   if (revision == target_.revision()) repeat_now_and_then(ending);
   return ending;
+}
+
+void Search::count_ending(Ending ending) {
+  if (ending == Ending::kRepeating) tally_.repeating.add();
+  if (ending != Ending::kOutOfSteps) return;
+  tally_.out_of_steps.add();
+  wasted_steps_ += execution_.steps();
 }
 
 void Search::learn_from_run(Coverage* coverage) {
@@ -109,6 +112,7 @@ void Search::repeat_now_and_then(Ending ending) {
   const std::uint64_t done = tally_.executions.get();
   if (done < next_repeat_ || done >= options_.runs.value_or(done + 1)) return;
   next_repeat_ = 2 * done;
+  count_ending(ending);
   tally_.executions.add();
   require_repeatable(target_, execution_, ending, priorities_, "");
 }

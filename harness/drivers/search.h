@@ -59,6 +59,7 @@ class Search {
 
  private:
   Ending run(Policy& policy, const RunRequest& request);
+  void count_ending(Ending ending);
   void learn_from_run(Coverage* coverage);
   void repeat_now_and_then(Ending ending);
   bool seeks_cycle(std::uint64_t number) const;

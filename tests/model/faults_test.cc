@@ -10,6 +10,7 @@
 #include <stdexcept>
 
 #include "harness/core/files.h"
+#include "scheduler/fiber.h"
 #include "tests/support/scratch.h"
 
 namespace heddle::test::faults {
@@ -67,6 +68,10 @@ struct Fault {
 class FaultTest : public ScratchTest, public testing::WithParamInterface<Fault> {};
 
 TEST_P(FaultTest, IsReportedWithItsSchedule) {
+#ifdef HEDDLE_ASAN
+  if (GetParam().how == "recurse")
+    GTEST_SKIP() << "under ASan a rare overflow also exhausts the signal stack";
+#endif
   for (const char* place : {"step", "check"}) {
     const Options options = in_scratch(
         {.params = {{"how", GetParam().how}, {"in", place}}, .step_timeout = std::chrono::milliseconds(200)});
