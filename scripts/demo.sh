@@ -19,5 +19,8 @@ scripts/packages.sh build
 cmake --build build --parallel "$(nproc)"
 
 rm -rf build/demo
+if [[ -x build/bin/native/lost_update ]]; then
+  expect_failure build/bin/native/lost_update fuzz --artifacts build/demo/native
+fi
 expect_failure build/bin/heddle fuzz mut_peterson_swap --artifacts build/demo
 expect_failure build/bin/heddle replay build/demo/*.schedule

@@ -8,7 +8,7 @@ declare -A groups=(
   [test]="libgtest-dev libgmock-dev clang-14 clang-19 libclang-rt-19-dev libboost-thread-dev libconcurrentqueue-dev
           libreaderwriterqueue-dev libxml2-utils jq graphviz gdb make git"
   [ci]="ccache clang-format clang-tidy shellcheck chromium slurm-wlm munge tidy dpkg-dev file zip unzip clang"
-  [benchmark]="spin"
+  [benchmark]="spin time"
 )
 
 missing=()

@@ -2,19 +2,18 @@
 # Runs clang-tidy on every C and C++ source.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+tidy=(xargs -d '\n' -P "$(nproc)" -I{} clang-tidy --quiet "--config-file=$PWD/.clang-tidy" {})
 
 # Most of its time goes into system headers, so it is given whole libraries as unity sources.
 CC=clang-14 CXX=clang++-14 cmake -S . -B build-tidy -G Ninja -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 >/dev/null
 mapfile -t units < <(jq -r '.[].file' build-tidy/compile_commands.json | sort -u)
+status=0
+printf '%s\n' "${units[@]}" | "${tidy[@]}" -p build-tidy || status=1
 
 # The rest is built by the compiler wrappers or by a test, so CMake has no command for it.
-sources_in_units() { printf '%s\n' "${units[@]}" && sed -n 's/^#include "\(\/.*\)"$/\1/p' "${units[@]}"; }
-mapfile -t others < <(git ls-files '*.cc' '*.c' | grep -vxFf <(sources_in_units | xargs -d '\n' realpath --relative-to=.))
-
-{
-  for unit in "${units[@]}"; do printf '%s\0' -p=build-tidy "$unit" --config-file=.clang-tidy --quiet --header-filter='/(scheduler|harness|targets|tests)/'; done
-  for source in "${others[@]}"; do
-    [[ $source == *.c ]] && standard=gnu11 || standard=c++20
-    printf '%s\0' "$source" --quiet -- "-std=$standard" @tests/tidy.flags
-  done
-} | xargs -0 -n 5 -P "$(nproc)" clang-tidy
+in_units() { printf '%s\n' "${units[@]}" && sed -n 's/^#include "\(\/.*\)"$/\1/p' "${units[@]}"; }
+others() { git ls-files "$1" | grep -vxFf <(in_units | xargs -d '\n' realpath --relative-to=.); }
+flags=(-I. -Iharness/include -mcx16 -DSPDLOG_COMPILED_LIB -DSPDLOG_FMT_EXTERNAL)
+others '*.cc' | "${tidy[@]}" -- -std=c++20 "${flags[@]}" || status=1
+others '*.c' | "${tidy[@]}" -- -std=gnu11 "${flags[@]}" || status=1
+exit "$status"
