@@ -10,6 +10,6 @@ add_executable(heddle_cli)
 set_target_properties(heddle_cli PROPERTIES OUTPUT_NAME heddle)
 target_link_libraries(heddle_cli PRIVATE heddle_targets Heddle::main)
 
-if(HEDDLE_NATIVE AND NOT HEDDLE_SANITIZE AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/native/CMakeLists.txt)
+if(TARGET heddle_native)
   add_subdirectory(native)
 endif()

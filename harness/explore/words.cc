@@ -87,7 +87,7 @@ std::string liveness_table(const Exploration& exploration) {
 
 std::string summary_of(const Exploration& exploration) {
   const StateGraph& graph = exploration.graph;
-  const std::string counts =
+  std::string counts =
       counted(graph.covered.states, "state") + " and " + counted(graph.covered.transitions, "transition");
   if (!graph.doubt.empty()) return graph.doubt;
   if (!graph.cut_by.empty()) return fmt::format("stopped by {} after {}", graph.cut_by, counts);

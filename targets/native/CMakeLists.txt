@@ -1,10 +1,6 @@
 # Each example is built twice with the wrappers: NAME is wrong, and NAME_fixed is right. The twin is the file
 # of that name, or else the same file with FIXED defined.
 
-if(NOT TARGET heddle_native)
-  return()
-endif()
-
 file(GLOB sources CONFIGURE_DEPENDS *.cc *.c)
 set(programs "")
 foreach(source IN LISTS sources)

@@ -12,6 +12,7 @@ struct World {
   bool owed = false;
   std::array<std::pair<int, int>, 3> at{};
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the comparison with 0
   auto operator<=>(const World&) const = default;
 };
 

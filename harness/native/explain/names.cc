@@ -34,7 +34,7 @@ bool is_standard_library(const SourceLocation& where) {
 
 std::string name_in_slot(const Operand& operand) {
   const std::uintptr_t address = number_of(operand.address);
-  const std::string owner = thread_name(slot_owner(address));
+  std::string owner = thread_name(slot_owner(address));
   if (address % kSlotBytes == 0) return owner;
   if (address % kSlotBytes >= kThreadBlockOffset) return "a thread_local of " + owner;
   const std::string local =

@@ -26,6 +26,7 @@ template <class Body>
 void in_threads(int count, Body body) {
   void (*call)(void*, int) = [](void* context, int me) { (*static_cast<Body*>(context))(me); };
   std::vector<std::thread> threads;
+  threads.reserve(count);
   for (int me = 0; me < count; ++me) threads.emplace_back(call, static_cast<void*>(&body), me);
   for (std::thread& thread : threads) thread.join();
 }

@@ -107,8 +107,10 @@ SCENARIO(use_after_realloc, "memory/use_after_free") {
   block = malloc(4), assert(realloc(block, 64)), use_block();
 }
 SCENARIO(double_free, "memory/double_free") { block = malloc(4), together(free_block, free_block); }
+// NOLINTNEXTLINE(bugprone-misplaced-pointer-arithmetic-in-alloc): the bug under test
 SCENARIO(invalid_free, "memory/invalid_free") { block = (char*)malloc(4) + 1, free_block(); }
 SCENARIO(overflow_by_one, "memory/heap_overflow") { block = malloc(3), use_block(); }
+// NOLINTNEXTLINE(bugprone-misplaced-pointer-arithmetic-in-alloc): the bug under test
 SCENARIO(underflow, "memory/heap_overflow") { block = (char*)malloc(8) - 4, use_block(); }
 SCENARIO(strcpy_overflows, "memory/heap_overflow") {
   block = strdup("text"), strcpy(block = malloc(4), "text");

@@ -56,6 +56,7 @@ SCENARIO(mutex_kinds, "passed") {
   assert(pthread_mutex_lock(&recursive) == 0 && pthread_mutex_trylock(&recursive) == 0);
   assert(pthread_mutex_unlock(&recursive) == 0 && pthread_mutex_unlock(&recursive) == 0);
   assert(pthread_mutex_unlock(&recursive) == EPERM && pthread_mutex_unlock(&checked) == EPERM);
+  // NOLINTNEXTLINE(misc-redundant-expression): each call has an effect
   assert(pthread_mutex_lock(&checked) == 0 && pthread_mutex_lock(&checked) == EDEADLK);
   assert(pthread_mutex_trylock(&checked) == EBUSY);
 }
@@ -131,6 +132,7 @@ static int rounds[2];
 static void meet(int me) {
   for (int round = 1; round <= 2; ++round) {
     rounds[me] = round;
+    // NOLINTNEXTLINE(bugprone-posix-return): the serial thread gets -1
     flag += pthread_barrier_wait(&barrier) == PTHREAD_BARRIER_SERIAL_THREAD;
     assert(rounds[1 - me] == round);
     pthread_barrier_wait(&barrier);

@@ -76,7 +76,9 @@ SCENARIO(forgotten_join, "crash/terminate") {
 
 SCENARIO(pthread_exit_unwinds, "passed") {
   const auto shared = std::make_shared<int>();
+  // NOLINTNEXTLINE(bugprone-unused-raii): it is joined at once
   std::jthread([&] {
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): the copy is under test
     const auto copy = shared;
     pthread_exit(nullptr);
   });
@@ -125,6 +127,7 @@ SCENARIO(unkept_promise, "deadlock/deadlock") {
 }
 
 SCENARIO(shared_pointers, "passed") {
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): the copy is under test
   const auto reader = [](std::shared_ptr<std::vector<int>> numbers) { assert(numbers->size() == 2); };
   auto numbers = std::make_shared<std::vector<int>>(2);
   const std::jthread first(reader, numbers);
