@@ -96,8 +96,7 @@ void Path::reverse_races(bool whole) {
     const bool is_new = std::exchange(race.state, Race::State::kSettled) == Race::State::kNew;
     if (race.widens) {
       branch_on_all(race.first);
-    } else if (nodes[race.first]
-                   .by_threads) {  // NOLINT(bugprone-branch-clone): the order of the tests matters
+    } else if (nodes[race.first].by_threads) {  // NOLINT(bugprone-branch-clone): order matters
       add_first_step(race);
     } else if (is_new && add_sequence(race, true)) {
       continue;
