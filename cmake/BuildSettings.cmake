@@ -32,6 +32,11 @@ set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 cmake_path(RELATIVE_PATH PROJECT_SOURCE_DIR BASE_DIRECTORY ${CMAKE_BINARY_DIR} OUTPUT_VARIABLE relative_source_dir)
 add_compile_options("-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=" "-fmacro-prefix-map=${relative_source_dir}/=")
 add_compile_options(-Wall -Wextra -fno-semantic-interposition)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  add_compile_options(-msse4.1 -mpopcnt) # For thread sets, ranks and vector clocks.
+endif()
+# Joining neighbouring fields into vectors makes a step's loads wait for its stores.
+add_compile_options(-fno-tree-slp-vectorize)
 if(HEDDLE_WERROR)
   add_compile_options(-Werror)
 endif()

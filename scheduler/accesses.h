@@ -11,25 +11,40 @@
 
 namespace heddle::detail {
 
-constexpr bool acts_as(const Operation& operation, std::same_as<Action> auto... actions) {
-  return ((1U << static_cast<unsigned>(operation.action)) & ((1U << static_cast<unsigned>(actions)) | ...)) !=
-         0;
+// A set of actions has a bit for each.
+constexpr std::uint32_t bits_of(std::same_as<Action> auto... actions) {
+  return ((1U << static_cast<unsigned>(actions)) | ...);
 }
 
-// It only lets other threads go on, so taking it at once rules out almost no behaviour.
-constexpr bool is_quiet(const Operation& operation) {
+constexpr bool acts_in(const Operation& operation, std::uint32_t actions) {
+  return (actions >> static_cast<unsigned>(operation.action) & 1) != 0;
+}
+
+constexpr bool acts_as(const Operation& operation, std::same_as<Action> auto... actions) {
+  return acts_in(operation, bits_of(actions...));
+}
+
+// They only let other threads go on, so taking one at once rules out almost no behaviour.
+inline constexpr std::uint32_t kQuietActions =
+    bits_of(Action::kLocal, Action::kSpawn, Action::kJoin, Action::kExit, Action::kUnlock);
+
+constexpr bool is_quiet(const Operation& operation) { return acts_in(operation, kQuietActions); }
+
+// Whether it says what it touches, and another thread may touch that too.
+constexpr bool has_rivals(const Operation& operation) {
   using enum Action;
-  return acts_as(operation, kLocal, kSpawn, kJoin, kExit, kUnlock);
+  return !acts_as(operation, kOpaque, kLocal, kYield, kSpawn, kJoin, kExit);
 }
 
 // Taking a lock counts as writing it. A model's steps all write one object, the state.
-constexpr bool is_write_access(const Operation& operation) {
-  using enum Action;
-  return acts_as(operation, kOpaque, kWrite, kUpdate, kCompareExchange, kLock, kWait, kNotify);
-}
+inline constexpr std::uint32_t kWritingActions =
+    bits_of(Action::kOpaque, Action::kWrite, Action::kUpdate, Action::kCompareExchange, Action::kLock,
+            Action::kWait, Action::kNotify);
+
+constexpr bool is_write_access(const Operation& operation) { return acts_in(operation, kWritingActions); }
 
 constexpr bool is_shared_access(const Operation& operation) {
-  return is_write_access(operation) || acts_as(operation, Action::kRead, Action::kSharedLock);
+  return acts_in(operation, kWritingActions | bits_of(Action::kRead, Action::kSharedLock));
 }
 
 inline std::uint32_t key_of(const Operation& operation) {
@@ -49,15 +64,19 @@ class LastWrites {
     ThreadId thread = kNoThread;
   };
 
-  void clear() { ++epoch_; }
+  void clear() { epoch_ += std::uint64_t{1} << 32; }
 
   Write of(const Operation& operation) const {
     const Slot& slot = slots_[key_of(operation) >> kShift];
-    return slot.tag == tag_of(operation) ? slot.write : Write{};
+    return slot.tag == (epoch_ | key_of(operation)) ? slot.write : Write{};
   }
 
-  void note(const Operation& operation, Write write) {
-    if (is_write_access(operation)) slots_[key_of(operation) >> kShift] = {tag_of(operation), write};
+  // Returns the write that the access saw.
+  Write note(const Operation& operation, Write access) {
+    const Write seen = of(operation);
+    if (is_write_access(operation))
+      slots_[key_of(operation) >> kShift] = {epoch_ | key_of(operation), access};
+    return seen;
   }
 
  private:
@@ -67,9 +86,7 @@ class LastWrites {
   };
   static constexpr unsigned kShift = 22;
 
-  std::uint64_t tag_of(const Operation& operation) const { return epoch_ << 32 | key_of(operation); }
-
-  std::uint64_t epoch_ = 1;
+  std::uint64_t epoch_ = std::uint64_t{1} << 32;
   std::array<Slot, 1U << (32 - kShift)> slots_{};
 };
 

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -29,6 +31,19 @@ class Coverage {
   void add(std::uint64_t feature) { add(feature, *steps_); }
   // For a feature that showed when `steps` steps had been taken.
   void add(std::uint64_t feature, std::uint32_t steps) { hit(feature % kFeatures, steps); }
+  // For something that a run may show many times, where each of the first few is a feature of its own. After
+  // those, the powers of two are.
+  void add_occurrence(std::uint64_t feature) { add_occurrence(feature, *steps_); }
+  void add_occurrence(std::uint64_t feature, std::uint32_t steps) {
+    std::uint64_t& tally = tallies_[feature % kTallies];
+    tally = std::max(tally, run_) + 1;
+    const auto count = static_cast<std::uint32_t>(tally);
+    if (count <= kExactCounts) {
+      add(feature + count, steps);
+    } else if (std::has_single_bit(count)) {
+      add(feature + kExactCounts + std::countr_zero(count), steps);
+    }
+  }
   // A hint is worth going on from, but there are too many for each to earn a place in the corpus.
   void add_hint(std::uint64_t hint, std::uint32_t steps) { hit(kFeatures + hint % kHints, steps); }
 
@@ -38,12 +53,12 @@ class Coverage {
 
   void keep() {
     total_ += fresh_count_;
-    fresh_count_ = gain_count_ = 0;
+    end_run();
   }
 
   void forget() {
     for (const std::uint32_t index : fresh()) slots_[index] = {};
-    fresh_count_ = gain_count_ = 0;
+    end_run();
   }
 
   // Since its last gain.
@@ -58,6 +73,8 @@ class Coverage {
   };
   static constexpr std::uint32_t kFeatures = 1 << 17;
   static constexpr std::uint32_t kHints = 1 << 17;
+  static constexpr std::uint32_t kTallies = 1 << 16;
+  static constexpr std::uint32_t kExactCounts = 12;
   static constexpr std::uint32_t kNoSteps = 0;
 
   void hit(std::uint32_t index, std::uint32_t steps) {
@@ -69,7 +86,15 @@ class Coverage {
   }
   void gain(Gain gain);
 
+  void end_run() {
+    fresh_count_ = gain_count_ = 0;
+    run_ += std::uint64_t{1} << 32;
+    if (run_ == 0) std::fill(tallies_.begin(), tallies_.end(), 0);
+  }
+
   std::vector<Slot> slots_ = std::vector<Slot>(kFeatures + kHints);
+  std::vector<std::uint64_t> tallies_ = std::vector<std::uint64_t>(kTallies);  // Each is a run_ plus a count.
+  std::uint64_t run_ = 0;
   const std::uint32_t* steps_ = &kNoSteps;
   std::size_t fresh_count_ = 0;
   std::size_t gain_count_ = 0;

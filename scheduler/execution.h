@@ -22,10 +22,12 @@ class Execution {
   void begin(Policy& policy, std::uint32_t step_limit) {
     policy_ = &policy;
     offer_.step_limit = step_limit < max_steps_ ? step_limit : max_steps_;
-    recorded_ = 0;
+    next_decision_ = decisions_;
+    choices_left_ = capacity_ - max_steps_;
     offer_.step = offer_.thread_count = 0;
     offer_.previous = kNoThread;
-    offer_.performed = {};
+    offer_.last = operations_;
+    *offer_.last = {};
     offer_.enabled.clear();
     policy.begin();
   }
@@ -40,7 +42,7 @@ class Execution {
   ThreadSet& enabled() { return offer_.enabled; }
   Operation& pending(ThreadId thread) { return offer_.pending[thread]; }
   // Starts as the running step's pending operation. The target corrects it once the outcome is known.
-  Operation& performed() { return offer_.performed; }
+  Operation& performed() { return *offer_.last; }
 
   // Who takes the next step; some thread must be enabled. Returns kNoThread when the steps have run out or
   // the policy abandons the execution. `fingerprint` digests what the last step left behind: two runs of
@@ -50,11 +52,10 @@ class Execution {
     if (out_of_steps()) return kNoThread;
     const ThreadId thread = policy_->pick(offer_);
     if (thread == kNoThread) return thread;
-    decisions_[recorded_++] = Decision::run(thread);
-    operations_[offer_.step] = offer_.performed;
+    *next_decision_++ = Decision::run(thread);
     offer_.previous = thread;
-    offer_.performed = offer_.pending[thread];
     ++offer_.step;
+    copy_operation(offer_.pending[thread], *++offer_.last);
     return thread;
   }
 
@@ -63,17 +64,18 @@ class Execution {
 
   // Once the record is full the answer is 0, as in a replay past its end, and the steps have run out.
   std::uint32_t choose(Choice choice) {
-    if (recorded_ == capacity_) return 0;
+    if (choices_left_ == 0) return 0;
     const std::uint32_t value = policy_->choose(choice);
-    decisions_[recorded_++] = Decision::choose(value);
+    *next_decision_++ = Decision::choose(value);
+    if (--choices_left_ == 0) offer_.step_limit = 0;
     return value;
   }
 
-  bool out_of_steps() const { return offer_.step >= offer_.step_limit || recorded_ == capacity_; }
+  bool out_of_steps() const { return offer_.step >= offer_.step_limit; }
   std::uint32_t steps() const { return offer_.step; }
   std::uint32_t max_steps() const { return max_steps_; }
   const Offer& offer() const { return offer_; }
-  std::span<const Decision> decisions() const { return {decisions_, recorded_}; }
+  std::span<const Decision> decisions() const { return {decisions_, next_decision_}; }
   // Element i was taken after i steps.
   std::span<const std::uint32_t> fingerprints() const { return {fingerprints_, offer_.step + 1}; }
 
@@ -81,10 +83,9 @@ class Execution {
   template <class Visit>
   void for_each_step(Visit visit) const {
     std::uint32_t step = 0;
+    const Operation* operation = operations_;
     for (const Decision decision : decisions()) {
-      if (!decision.is_step()) continue;
-      visit(step, decision.value(), step + 1 < offer_.step ? operations_[step + 1] : offer_.performed);
-      ++step;
+      if (decision.is_step()) visit(step++, decision.value(), *++operation);
     }
   }
 
@@ -96,9 +97,10 @@ class Execution {
   Policy* policy_ = nullptr;
   std::uint32_t max_steps_;
   std::size_t capacity_;
-  std::size_t recorded_ = 0;
+  std::size_t choices_left_ = 0;
   std::unique_ptr<void, Free> storage_;
   Decision* decisions_;
+  Decision* next_decision_;
   std::uint32_t* fingerprints_;
   Operation* operations_;  // Element i is what the i-th step did, counting from 1.
   Offer offer_;

@@ -59,6 +59,18 @@ struct Operation {
   std::uint32_t woken_in = 0;  // The step, counted from 1, that ended its wait for anything but a lock.
 };
 
+using OperationWord [[gnu::may_alias]] = std::uint64_t;
+
+// Word by word: a wider load would have to wait for the stores that have just made the operation.
+inline void copy_operation(const Operation& from, Operation& to) {
+  static_assert(sizeof(Operation) == 3 * sizeof(OperationWord));
+  const auto* words = reinterpret_cast<const OperationWord*>(&from);
+  auto* copy = reinterpret_cast<OperationWord*>(&to);
+  copy[0] = words[0];
+  copy[1] = words[1];
+  copy[2] = words[2];
+}
+
 enum class ChoiceKind : std::uint8_t {
   kValue,     // The program's own choice: a guarded alternative, an initial value.
   kNatural,   // z := ?. Any natural number is legal; `count` only bounds what a policy draws.

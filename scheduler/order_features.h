@@ -13,25 +13,20 @@ namespace heddle::detail {
 // swapping two threads that run the same code shows nothing new.
 class OrderFeatures {
  public:
-  void add(const Execution& execution, Coverage& coverage);
-
-  // Hints that stand in for the states of a program whose memory cannot be read: what each thread did last.
-  void add_hints(const Execution& execution, Coverage& coverage);
+  // The hints stand in for the states of a program whose memory cannot be read: what each thread did last.
+  void add(const Execution& execution, Coverage& coverage, bool with_hints = false);
 
  private:
-  struct Holding {
+  struct Progress {
+    std::uint32_t last_access = 0;  // Hashed.
     std::uint32_t locks = 0;
-    std::uint32_t place = 0;  // Where the last was taken.
+    std::uint32_t locked_at = 0;  // Where the last was taken.
   };
 
-  void add_access(const Operation& operation, LastWrites::Write access, std::uint32_t steps,
-                  Coverage& coverage);
-  void add_lock(Holding& holding, std::uint32_t place, std::uint32_t steps, Coverage& coverage);
+  void add_lock(Progress& progress, std::uint32_t place, std::uint32_t steps, Coverage& coverage);
 
   LastWrites writes_;
-  std::array<std::uint8_t, 512> repeats_{};  // Of each pair in this run, by its hash.
-  std::array<Holding, kMaxThreads> holdings_{};
-  std::array<std::uint64_t, kMaxThreads> last_steps_{};  // Hashed.
+  std::array<Progress, kMaxThreads> threads_{};
   std::uint32_t holders_ = 0;
 };
 

@@ -11,16 +11,21 @@ using enum PolicyKind;
 // The length is prime, so that no policy keeps step with anything else that happens every so many runs.
 using Rotation = std::array<PolicyKind, 23>;
 
-constexpr Rotation kRotation = {kPos,           kCohort,    kCohort,        kReadsFrom, kCohort,    kPct,
-                                kBurst,         kCohort,    kSelectiveWalk, kPos,       kCohort,    kRandom,
-                                kPct,           kReadsFrom, kCohort,        kLockstep,  kPos,       kCohort,
-                                kSelectiveWalk, kPct,       kBurst,         kReadsFrom, kAptOlderog};
+constexpr Rotation kRotation = {
+    kPos,    kReadsFrom, kCohort, kReadsFrom,  kCohort, kSelectiveWalk, kReadsFrom, kBurst, kCohort,
+    kPct,    kReadsFrom, kPos,    kCohort,     kRandom, kSelectiveWalk, kLockstep,  kPct,   kReadsFrom,
+    kCohort, kBurst,     kPos,    kAptOlderog, kPct};
 
 // Where steps do not say what they touch, the policies that aim at conflicts have little to go by.
 constexpr Rotation kOpaqueRotation = {kRandom, kBurst,      kPos,      kLockstep, kBurst,       kPct,
                                       kRandom, kAptOlderog, kBurst,    kLockstep, kCohort,      kPos,
                                       kBurst,  kRandom,     kLockstep, kPct,      kBurst,       kWeaklyFair,
                                       kRandom, kLockstep,   kBurst,    kCohort,   kStronglyFair};
+
+// Runs under one policy keep the processor's caches and predictions warm. So turns grow longer, but a whole
+// rotation stays a small part of the runs so far.
+constexpr std::uint64_t kRunsPerLongerTurn = 256;
+constexpr std::uint64_t kLongestTurn = 128;
 
 constexpr std::uint64_t kMostRunsBetweenSurveys = 2048;
 
@@ -49,7 +54,10 @@ void Planner::draw_plan(Plan& plan, Entropy& entropy) {
 Phase Planner::draw_phase(Entropy& entropy) {
   if (favoured_ && entropy.one_in(2)) return draw_phase(*favoured_, entropy);
   const PolicyKind policy = (profile_.is_opaque() ? kOpaqueRotation : kRotation)[turn_];
-  turn_ = turn_ + 1 < kRotation.size() ? turn_ + 1 : 0;
+  if (++draws_in_turn_ >= std::min(runs_ / kRunsPerLongerTurn, kLongestTurn)) {
+    draws_in_turn_ = 0;
+    turn_ = turn_ + 1 < kRotation.size() ? turn_ + 1 : 0;
+  }
   return draw_phase(policy, entropy);
 }
 

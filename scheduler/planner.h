@@ -40,6 +40,7 @@ class Planner {
   std::uint64_t runs_ = 0;
   std::uint64_t next_survey_ = 0;
   std::size_t turn_ = 0;
+  std::uint64_t draws_in_turn_ = 0;
   std::size_t data_size_ = 0;
 };
 

@@ -19,18 +19,13 @@ struct Offer {
   std::uint32_t step_limit = 0;    // The execution is cut off there.
   std::uint32_t thread_count = 0;  // Threads created so far, ended ones included.
   ThreadId previous = kNoThread;   // Who took the last step.
-  Operation performed;             // What that step turned out to do.
+  Operation* last = nullptr;       // In the execution's record.
   ThreadSet enabled;
   std::array<Operation, kMaxThreads> pending;  // What each live thread does next, enabled or not.
   std::array<ThreadOrigin, kMaxThreads> origin;
 
-  // The first enabled thread after `thread`, in cyclic order.
-  ThreadId enabled_after(ThreadId thread) const {
-    do {
-      thread = thread + 1 < thread_count ? thread + 1 : 0;
-    } while (!enabled.contains(thread));
-    return thread;
-  }
+  // What the last step turned out to do.
+  const Operation& performed() const { return *last; }
 };
 
 // The one seam between a program and whatever decides its nondeterminism.

@@ -39,7 +39,6 @@ struct TrapState {
   Fault fault;
   std::int64_t patience = 0;
   std::int64_t quiet_ticks = 0;
-  std::uint64_t pulses_seen = 0;
   std::uintptr_t libc_begin = 0;
   std::uintptr_t libc_end = 0;
   alignas(16) std::array<std::byte, 1 << 18> signal_stack{};  // An overflowed stack cannot run a handler.
@@ -99,8 +98,8 @@ struct TrapHandlers {
   }
 
   static void on_tick(void* context) {
-    if (!armed() || trap_state.pulses_seen != Trap::pulses_) {
-      trap_state.pulses_seen = Trap::pulses_;
+    if (!armed() || Trap::pulsed_) {
+      Trap::pulsed_ = false;
       trap_state.quiet_ticks = 0;
       return;
     }

@@ -39,7 +39,7 @@ class Trap {
   }
 
   // Tells the watchdog that a step has ended.
-  static void pulse() { pulses_ = pulses_ + 1; }
+  static void pulse() { pulsed_ = true; }
 
   // Lets the trap see exit() before any handler that has been registered since it was made.
   static void catch_exit();
@@ -75,7 +75,7 @@ class Trap {
   static Fault last_fault();
 
   static inline Landing* volatile landing_ = nullptr;
-  static inline volatile std::uint64_t pulses_ = 0;
+  static inline volatile bool pulsed_ = false;
 
   void* timer_ = nullptr;
   int process_ = 0;

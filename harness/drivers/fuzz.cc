@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <deque>
+#include <utility>
 
 #include "harness/core/log.h"
 #include "harness/drivers/drivers.h"
 #include "harness/drivers/plan_fuzzer.h"
+#include "scheduler/frontier.h"
+#include "scheduler/mutator.h"
 
 namespace heddle::detail {
 namespace {
@@ -15,11 +18,14 @@ constexpr std::chrono::seconds kDefaultFuzzTime{30};
 constexpr std::chrono::seconds kCorpusRereading{2};
 // At first nearly everything is new, and says little of what is rare. So these runs are those of `sample`.
 constexpr std::uint64_t kOpeningRuns = 48;
+// libFuzzer's work around an input costs as much as a short run. So each is followed by this many runs from
+// the frontier and the planner, which do not depend on its choice, and it is shown those that find something.
+constexpr int kRunsPerInput = 11;
 
 class JobFuzzer final : public PlanFuzzer {
  public:
   JobFuzzer(Search& search, Job& job, Corpus& corpus, const std::function<bool(Search&)>& on_failure)
-      : PlanFuzzer(search), job_(job), corpus_(corpus), on_failure_(on_failure), opening_(job.options.seed) {}
+      : PlanFuzzer(search), job_(job), corpus_(corpus), on_failure_(on_failure), entropy_(job.options.seed) {}
 
   // Saved failures are run as they are, since they may be longer than an input can be.
   bool run_saved_failures() {
@@ -38,19 +44,28 @@ class JobFuzzer final : public PlanFuzzer {
       raise_counters(std::array{0U});
       return true;
     }
+    if (std::exchange(showing_find_, false)) {
+      raise_counters(std::exchange(found_features_, {}));
+      return true;
+    }
     if (Progress::now() >= next_reading_) read_corpus();
-    const Ending ending = run(input);
-    if (ending != Ending::kFailed && !coverage_.fresh().empty() && !testing_seed_) corpus_.add(input);
-    keep(input);
-    job_.tally.features.set(coverage_.total());
-    return ending != Ending::kFailed || on_failure_(search_);
+    if (!conclude(run(input), input, /*is_new=*/!testing_seed_)) return false;
+    for (int runs = 0; runs < kRunsPerInput && is_free(); ++runs) {
+      if (job_.spent() || !run_own_plan()) return false;
+    }
+    return true;
   }
 
-  // Seeds reach libFuzzer as mutations, which keeps it away from the folders.
+  // Seeds and finds reach libFuzzer as mutations, which keeps it away from the folders.
   std::size_t mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) override {
     mutating_ = true;
+    showing_find_ = !found_features_.empty();
+    if (showing_find_)
+      return std::ranges::copy(own_input_.first(std::min(own_input_.size(), buffer.size())), buffer.begin())
+                 .out -
+             buffer.begin();
     testing_seed_ = !seeds_.empty();
-    if (!testing_seed_) return is_opening() ? draw(buffer, opening_) : PlanFuzzer::mutate(buffer, size, seed);
+    if (!testing_seed_) return is_opening() ? draw(buffer, entropy_) : PlanFuzzer::mutate(buffer, size, seed);
     size = seeds_.front().contents.copy(reinterpret_cast<char*>(buffer.data()), buffer.size());
     seeds_.pop_front();
     return size > 0 ? size : PlanFuzzer::mutate(buffer, size, seed);
@@ -58,13 +73,41 @@ class JobFuzzer final : public PlanFuzzer {
 
   std::size_t cross(std::span<std::uint8_t> buffer, std::size_t size, std::span<const std::uint8_t> other,
                     std::uint32_t seed) override {
-    if (!seeds_.empty() || is_opening()) return mutate(buffer, size, seed);
+    if (!is_free()) return mutate(buffer, size, seed);
     testing_seed_ = false;
     return PlanFuzzer::cross(buffer, size, other, seed);
   }
 
  private:
   bool is_opening() const { return job_.tally.executions.get() < kOpeningRuns; }
+  // Whether nothing waits to be given to libFuzzer.
+  bool is_free() const { return found_features_.empty() && seeds_.empty() && !is_opening(); }
+
+  // Returns whether to go on.
+  bool conclude(Ending ending, std::span<const std::uint8_t> input, bool is_new) {
+    if (ending != Ending::kFailed && !coverage_.fresh().empty() && is_new) corpus_.add(input);
+    frontier_.add(input, coverage_);
+    coverage_.keep();
+    job_.tally.features.set(coverage_.total());
+    return ending != Ending::kFailed || on_failure_(search_);
+  }
+
+  // It becomes bytes only if it gains something.
+  bool run_own_plan() {
+    choose_own_plan();
+    const Ending ending = search_.run(own_plan_, &coverage_);
+    own_input_ = std::span(own_bytes_).first(coverage_.gains().empty() ? 0 : encode(own_plan_, own_bytes_));
+    found_features_.assign(coverage_.fresh().begin(), coverage_.fresh().end());
+    return conclude(ending, own_input_, /*is_new=*/true);
+  }
+
+  void choose_own_plan() {
+    std::optional<Frontier::Lead> lead;
+    if (!entropy_.one_in(3)) lead = frontier_.next(coverage_, /*from_hints=*/entropy_.one_in(3));
+    if (!lead) return search_.planner().draw_plan(own_plan_, entropy_);
+    read(lead->input, own_plan_);
+    Mutator(search_.planner(), entropy_, mutate_bytes).mutate(own_plan_, lead->steps);
+  }
 
   void read_corpus() {
     for (CorpusFile& file : corpus_.read_new()) seeds_.push_back(std::move(file));
@@ -74,11 +117,17 @@ class JobFuzzer final : public PlanFuzzer {
   Job& job_;
   Corpus& corpus_;
   const std::function<bool(Search&)>& on_failure_;
-  Entropy opening_;
+  Entropy entropy_;
+  Frontier frontier_;
+  Plan own_plan_;
+  std::array<std::uint8_t, kLongestFuzzInput> own_bytes_{};
+  std::span<const std::uint8_t> own_input_;
+  std::vector<std::uint32_t> found_features_;  // By own_input_, until libFuzzer has been shown them.
   std::deque<CorpusFile> seeds_;
   std::chrono::nanoseconds next_reading_{};
   bool mutating_ = false;
   bool testing_seed_ = false;
+  bool showing_find_ = false;
 };
 
 std::vector<std::string> fuzzer_arguments(std::uint64_t seed) {

@@ -22,7 +22,7 @@ class RunOn final : public Policy {
  public:
   void begin() override {}
   ThreadId pick(const Offer& offer) override {
-    return offer.enabled.contains(offer.previous) ? offer.previous : offer.enabled_after(offer.previous);
+    return offer.enabled.contains(offer.previous) ? offer.previous : offer.enabled.after(offer.previous);
   }
   std::uint32_t choose(Choice /*choice*/) override { return 0; }
 };

@@ -5,32 +5,27 @@
 
 namespace heddle::detail {
 
-std::optional<SavedSchedule> PlanFuzzer::read(std::span<const std::uint8_t> input) {
+std::optional<SavedSchedule> PlanFuzzer::read(std::span<const std::uint8_t> input, Plan& plan) {
   const bool may_be_text = !input.empty() && input.front() >= '\t';
   if (may_be_text && is_schedule_file("", text_of(input))) {
     try {
       SavedSchedule saved = parse_schedule("", text_of(input));
-      plan_.clear();
-      plan_.script = saved.decisions;
-      plan_.phases.emplace_back();
+      plan.clear();
+      plan.script = saved.decisions;
+      plan.phases.emplace_back();
       return saved;
     } catch (const UsageError&) {  // To libFuzzer every byte string is an input.
     }
   }
-  decode(input, plan_);
+  decode(input, plan);
   return std::nullopt;
 }
 
 Ending PlanFuzzer::run(std::span<const std::uint8_t> input) {
-  const std::optional<SavedSchedule> saved = read(input);
+  const std::optional<SavedSchedule> saved = read(input, plan_);
   const Ending ending = saved ? search_.run(*saved, &coverage_) : search_.run(plan_, &coverage_);
   raise_counters(coverage_.fresh());
   return ending;
-}
-
-void PlanFuzzer::keep(std::span<const std::uint8_t> input) {
-  frontier_.add(input, coverage_);
-  coverage_.keep();
 }
 
 std::size_t PlanFuzzer::draw(std::span<std::uint8_t> buffer, Entropy& entropy) {
@@ -41,11 +36,8 @@ std::size_t PlanFuzzer::draw(std::span<std::uint8_t> buffer, Entropy& entropy) {
 std::size_t PlanFuzzer::mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) {
   Entropy entropy(seed);
   if (entropy.one_in(3)) return draw(buffer, entropy);
-  Frontier::Lead lead{buffer.first(std::min(size, buffer.size())),
-                      entropy.below(search_.typical_steps() + 1)};
-  if (!entropy.one_in(8)) lead = frontier_.next(coverage_, /*from_hints=*/entropy.one_in(3)).value_or(lead);
-  read(lead.input);
-  Mutator(search_.planner(), entropy, mutate_bytes).mutate(plan_, lead.steps);
+  read(buffer.first(std::min(size, buffer.size())), plan_);
+  Mutator(search_.planner(), entropy, mutate_bytes).mutate(plan_, entropy.below(search_.typical_steps() + 1));
   return encode(plan_, buffer);
 }
 
@@ -54,9 +46,8 @@ std::size_t PlanFuzzer::cross(std::span<std::uint8_t> buffer, std::size_t size,
                               std::span<const std::uint8_t> other, std::uint32_t seed) {
   Entropy entropy(~seed);
   if (!entropy.one_in(8)) return mutate(buffer, size, seed);
-  read(other);
-  std::swap(plan_, other_);
-  read(buffer.first(std::min(size, buffer.size())));
+  read(other, other_);
+  read(buffer.first(std::min(size, buffer.size())), plan_);
   Mutator(search_.planner(), entropy, mutate_bytes).cross(plan_, other_, search_.typical_steps());
   return encode(plan_, buffer);
 }

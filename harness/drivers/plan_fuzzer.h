@@ -2,7 +2,6 @@
 
 #include "harness/drivers/libfuzzer.h"
 #include "harness/drivers/search.h"
-#include "scheduler/frontier.h"
 
 namespace heddle::detail {
 
@@ -21,21 +20,18 @@ class PlanFuzzer : public FuzzClient {
   // Runs raw bytes, or the text of a saved schedule, and raises the counters of its fresh features.
   Ending run(std::span<const std::uint8_t> input);
 
-  // Keeps the fresh features of the input that has just run, so that mutations go on from them.
-  void keep(std::span<const std::uint8_t> input);
   // Writes an input that owes nothing to the corpus, and returns its size.
   std::size_t draw(std::span<std::uint8_t> buffer, Entropy& entropy);
+
+  // Returns the saved schedule that the input is, if it is one.
+  static std::optional<SavedSchedule> read(std::span<const std::uint8_t> input, Plan& plan);
 
   Search& search_;
   Coverage coverage_;
 
  private:
-  // Fills in plan_. Returns the saved schedule that the input is, if it is one.
-  std::optional<SavedSchedule> read(std::span<const std::uint8_t> input);
-
   Plan plan_;
   Plan other_;
-  Frontier frontier_;
 };
 
 }  // namespace heddle::detail

@@ -103,8 +103,7 @@ void Search::learn_from_run(Coverage* coverage) {
   planner_.observe(execution_, portfolio_.data_drawn());
   // A model's own features, its states and switches, already say all that its opaque steps could.
   if (coverage == nullptr || !native_) return;
-  order_features_.add(execution_, *coverage);
-  if (!self_contained_) order_features_.add_hints(execution_, *coverage);
+  order_features_.add(execution_, *coverage, /*with_hints=*/!self_contained_);
 }
 
 // A pass means little for a nondeterministic target, so ever more rarely a run is made twice.

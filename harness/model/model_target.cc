@@ -81,7 +81,7 @@ Ending ModelTarget::run_trapped(Execution& execution, const RunRequest& request)
 }
 
 void ModelTarget::start() {
-  offered_ = owed_ = left_point_ = 0;
+  owed_ = left_point_ = 0;
   ending_.reset();
   log_.clear();
   safety_.violations().clear();
@@ -102,19 +102,6 @@ inline std::uint64_t ModelTarget::announce(ThreadId component) {
   const std::uint64_t point = hasher_.note_point(machine_, component);
   execution_->pending(component).site = static_cast<std::uint32_t>(point);
   return point;
-}
-
-inline void ModelTarget::offer(ThreadMask runnable) {
-  if (runnable == offered_) return;
-  for (ThreadMask changed = runnable ^ offered_; changed != 0; changed &= changed - 1) {
-    const ThreadId id = lowest_in(changed);
-    if ((runnable & mask_of(id)) != 0) {
-      execution_->enabled().insert(id);
-    } else {
-      execution_->enabled().erase(id);
-    }
-  }
-  offered_ = runnable;
 }
 
 Ending ModelTarget::run_steps() {
@@ -172,7 +159,8 @@ template <ModelTarget::Attention kAttention>
     if (!concluded) ending_ = Ending::kRepeating;
     return kNoThread;
   }
-  offer(kFull && z_ != nullptr ? priorities_.least_among(readiness.runnable) : readiness.runnable);
+  execution.enabled().assign(kFull && z_ != nullptr ? priorities_.least_among(readiness.runnable)
+                                                    : readiness.runnable);
   const ThreadId picked = execution.next(static_cast<std::uint32_t>(hash));
   if (picked == kNoThread) {
     ending_ = execution.out_of_steps() && !judge_ ? Ending::kOutOfSteps : Ending::kAbandoned;

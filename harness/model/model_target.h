@@ -45,7 +45,6 @@ class ModelTarget final : public Target, private ChoiceSource, private Director 
   void finish_step();
   bool watch_state(const Readiness& readiness, std::uint64_t hash);
   void watch_pick(ThreadId picked, ThreadMask runnable);
-  void offer(ThreadMask runnable);
   std::uint64_t announce(ThreadId component);
   Ending threw();
   Ending interrupted(Failure failure);
@@ -69,7 +68,6 @@ class ModelTarget final : public Target, private ChoiceSource, private Director 
   Attention attention_ = Attention::kNone;
   const int* z_ = nullptr;
   std::optional<Ending> ending_;  // Unless the run ends in a last state or a violation.
-  ThreadMask offered_ = 0;
   ThreadMask runnable_before_ = 0;
   GoalMask owed_ = 0;
   std::uint64_t left_point_ = 0;

@@ -24,7 +24,7 @@ foreach(source IN LISTS sources)
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 # The runtime defines functions of libc, which _FORTIFY_SOURCE would rename.
-target_compile_options(heddle_native PRIVATE -g1 -mcx16 -msse4.1 -U_FORTIFY_SOURCE -fno-stack-protector -fno-plt)
+target_compile_options(heddle_native PRIVATE -g1 -mcx16 -U_FORTIFY_SOURCE -fno-stack-protector -fno-plt)
 target_link_libraries(heddle_native PRIVATE heddle heddle_scheduler fmt::fmt ${HEDDLE_DW_LIBRARY})
 target_link_options(heddle_native PRIVATE LINKER:-Bsymbolic LINKER:-z,now LINKER:-z,defs LINKER:--as-needed
                     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

@@ -11,26 +11,30 @@ class Cohort final : public RankingPolicy<Cohort> {
  public:
   using RankingPolicy::RankingPolicy;
 
-  void start() { salt_ = entropy_.word(); }
-  void admit(const Offer& /*offer*/, ThreadId thread) { steps_[thread] = 0; }
-  void after_step(const Offer& offer) { ++steps_[offer.previous]; }
+  // What else tells cohorts apart: a helper function is one place for many objects, and a loop for many
+  // rounds.
+  void start() {
+    salt_ = entropy_.word();
+    by_object_ = variant() % 4 == 2 ? UINT32_MAX : 0;
+    by_round_ = variant() % 4 == 3 ? 1 : 0;
+  }
+
+  void admit(const Offer& /*offer*/, ThreadId thread) { rounds_[thread] = 0; }
+  void after_step(const Offer& offer) { rounds_[offer.previous] += by_round_; }
 
   Standing rank(const Offer& offer, ThreadId thread) {
     const Operation& next = offer.pending[thread];
-    const std::uint64_t place = place_of(next, offer.origin[thread]);
-    return {mix(salt_, detail_of(next, thread) << 32 | place) << 24 | entropy_.word() >> 40};
+    const std::uint64_t detail = (key_of(next) & by_object_) + rounds_[thread];
+    const auto of_cohort =
+        static_cast<std::uint32_t>(mix(salt_, detail << 32 | place_of(next, offer.origin[thread])));
+    return {of_cohort << 20 | roll() >> 12};
   }
 
  private:
-  // What else tells cohorts apart: a helper function is one place for many objects, and a loop for many
-  // rounds.
-  std::uint64_t detail_of(const Operation& next, ThreadId thread) const {
-    if (variant() % 4 == 2) return key_of(next);
-    return variant() % 4 == 3 ? steps_[thread] : 0;
-  }
-
-  std::array<std::uint32_t, kMaxThreads> steps_{};
   std::uint64_t salt_ = 0;
+  std::uint32_t by_object_ = 0;
+  std::uint32_t by_round_ = 0;
+  std::array<std::uint32_t, kMaxThreads> rounds_{};
 };
 
 }  // namespace heddle::detail

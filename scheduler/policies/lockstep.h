@@ -30,7 +30,7 @@ class Lockstep final : public DrawingPolicy {
     }
     left_ = turns_[turn_] - 1;
     turn_ = turn_ + 1 < period_ ? turn_ + 1 : 0;
-    return offer.enabled_after(offer.previous);
+    return offer.enabled.after(offer.previous);
   }
 
  private:

@@ -19,15 +19,15 @@ class Pct final : public RankingPolicy<Pct> {
   }
 
   void admit(const Offer& offer, ThreadId thread) {
-    const std::uint64_t of_kind = variant() >= 8 ? mix(salt_, offer.origin[thread].code) << 48 : 0;
-    priorities_[thread] = {of_kind | entropy_.word() >> 16};
+    const auto of_kind = static_cast<std::uint32_t>(mix(salt_, offer.origin[thread].code));
+    priorities_[thread] = {variant() >= 8 ? of_kind << 24 | roll() >> 8 : roll()};
   }
 
   // Selection sampling: every set of steps within the horizon is equally likely to be the drops.
   void after_step(const Offer& offer) {
-    if (drops_left_ == 0 || steps_left_ == 0 || is_quiet(offer.performed)) return;
+    if (drops_left_ == 0 || steps_left_ == 0 || is_quiet(offer.performed())) return;
     if (entropy_.below(steps_left_--) >= drops_left_) return;
-    priorities_[offer.previous] = {std::uint64_t{drops_left_--} << 32, Band::kHeld};
+    priorities_[offer.previous] = {drops_left_-- << 24, Band::kHeld};
   }
 
   Standing rank(const Offer& /*offer*/, ThreadId thread) const { return priorities_[thread]; }

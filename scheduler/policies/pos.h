@@ -10,9 +10,9 @@ namespace heddle::detail {
 class Pos final : public RankingPolicy<Pos> {
  public:
   using RankingPolicy::RankingPolicy;
+  static constexpr bool kShufflesRivals = true;
 
-  void after_step(const Offer& offer) { rerank_rivals(offer); }
-  Standing rank(const Offer& /*offer*/, ThreadId /*thread*/) { return {entropy_.word()}; }
+  Standing rank(const Offer& /*offer*/, ThreadId /*thread*/) { return {roll()}; }
 };
 
 }  // namespace heddle::detail

@@ -9,7 +9,7 @@ class RoundRobin final : public DrawingPolicy {
  public:
   using DrawingPolicy::DrawingPolicy;
 
-  ThreadId pick(const Offer& offer) override { return offer.enabled_after(offer.previous); }
+  ThreadId pick(const Offer& offer) override { return offer.enabled.after(offer.previous); }
 };
 
 }  // namespace heddle::detail

@@ -19,38 +19,43 @@ class SelectiveWalk final : public RankingPolicy<SelectiveWalk> {
       owing_.clear();
     }
     const auto& quotas = guide_->focus.quotas;
-    const auto quota = std::ranges::find(quotas, offer.origin[thread].code, &Quota::code);
-    const std::size_t kind = quota - quotas.begin();
-    shares_[thread] = {quota != quotas.end() ? std::min(quota->accesses, kMostAccesses) : 0,
-                       static_cast<std::uint32_t>(kind)};
+    std::uint32_t kind = 0;
+    while (kind < quotas.size() && quotas[kind].accesses != 0 &&
+           quotas[kind].code != offer.origin[thread].code)
+      ++kind;
+    shares_[thread] = {kind < quotas.size() ? std::min(quotas[kind].accesses, kMostAccesses) : 0, kind};
     kind_weights_[kind] = variant() % 2 == 0 ? kMaxThreads * kMaxThreads / ++kind_sizes_[kind] : 1;
     if (shares_[thread].left > 0) owing_.insert(thread);
+    owed_ = 0;
   }
 
   void after_step(const Offer& offer) {
-    if (offer.performed.action == Action::kExit) {
-      owing_.erase(offer.previous);
-      if (turn_ == offer.previous) turn_ = kNoThread;
-    }
-    if (!is_in_focus(offer.performed)) return;
-    turn_ = kNoThread;
-    if (owing_.contains(offer.previous) && --shares_[offer.previous].left == 0) owing_.erase(offer.previous);
+    const ThreadId thread = offer.previous;
+    const bool ended = offer.performed().action == Action::kExit;
+    if (!ended && !is_in_focus(offer.performed())) return;
+    if (!ended || turn_ == thread) turn_ = kNoThread;
+    if (!owing_.contains(thread)) return;
+    Share& share = shares_[thread];
+    const std::uint32_t paid = ended ? share.left : 1;
+    if (owed_ != 0) owed_ -= std::uint64_t{paid} * kind_weights_[share.kind];
+    share.left -= paid;
+    if (share.left == 0) owing_.erase(thread);
   }
 
   Standing rank(const Offer& offer, ThreadId thread) {
-    return {entropy_.word(),
-            thread != turn_ && is_in_focus(offer.pending[thread]) ? Band::kHeld : Band::kNormal};
+    return {roll(), thread != turn_ && is_in_focus(offer.pending[thread]) ? Band::kHeld : Band::kNormal};
   }
 
   // The turn is drawn late, when the threads that are being started exist.
-  ThreadId select(const Offer& offer) {
-    ThreadId best = RankingPolicy::select(offer);
-    if (turn_ == kNoThread && band_of(best) != Band::kQuiet && !owing_.empty()) {
-      turn_ = draw_by_weight(owing_);
+  ThreadId overrule(const Offer& offer, ThreadId best) {
+    if (turn_ == kNoThread && ranks().band_of(best) != Band::kQuiet && !owing_.empty()) {
+      if (owed_ == 0) owed_ = weight_of(owing_);
+      turn_ = draw_by_weight(owing_, owed_);
       rerank(offer, turn_);
-      if (offer.enabled.contains(turn_) && outranks(turn_, best)) best = turn_;
+      if (offer.enabled.contains(turn_) && ranks().outranks(turn_, best)) best = turn_;
     }
-    return band_of(best) == Band::kHeld ? draw_by_weight(offer.enabled) : best;
+    return ranks().band_of(best) == Band::kHeld ? draw_by_weight(offer.enabled, weight_of(offer.enabled))
+                                                : best;
   }
 
  private:
@@ -70,11 +75,15 @@ class SelectiveWalk final : public RankingPolicy<SelectiveWalk> {
     return std::uint64_t{std::max(shares_[thread].left, 1U)} * kind_weights_[shares_[thread].kind];
   }
 
-  ThreadId draw_by_weight(const ThreadSet& threads) {
+  std::uint64_t weight_of(const ThreadSet& threads) const {
     std::uint64_t total = 0;
     for (const ThreadId thread : threads) total += weight_of(thread);
+    return total;
+  }
+
+  ThreadId draw_by_weight(const ThreadSet& threads, std::uint64_t total) {
     auto rest = static_cast<std::uint64_t>(static_cast<__uint128_t>(entropy_.word()) * total >> 64);
-    const std::uint16_t* drawn = threads.begin();
+    auto drawn = threads.begin();
     for (; rest >= weight_of(*drawn); ++drawn) rest -= weight_of(*drawn);
     return *drawn;
   }
@@ -82,7 +91,8 @@ class SelectiveWalk final : public RankingPolicy<SelectiveWalk> {
   std::array<Share, kMaxThreads> shares_{};
   std::array<std::uint32_t, kKinds> kind_sizes_{};
   std::array<std::uint32_t, kKinds> kind_weights_{};
-  ThreadSet owing_;  // With accesses left.
+  ThreadSet owing_;         // With accesses left.
+  std::uint64_t owed_ = 0;  // Their weight, or 0 until it is needed.
   ThreadId turn_ = kNoThread;
 };
 

@@ -13,7 +13,7 @@ constexpr std::size_t kMostListedThreads = 12;
 std::string what_it_awaits(const Thread& thread, ObjectNames& names) {
   if (thread.operand == nullptr) return "sleeps for ever";
   const std::string object = names.name_of(operand_at(thread.operand, 0, 0));
-  switch (runtime.execution->pending(thread.id).action) {
+  switch (thread.pending->action) {
     case Action::kJoin:
       return "waits to join " + object;
     case Action::kLock:

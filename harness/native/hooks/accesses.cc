@@ -2,7 +2,6 @@
 
 #include "harness/native/races/access.h"
 #include "harness/native/races/tolerance.h"
-#include "scheduler/mix.h"
 
 namespace heddle::detail::native {
 namespace {
@@ -35,18 +34,19 @@ void watch_read(Thread& self, const void* address) {
 }
 
 template <AccessKind kKind, std::size_t kSize>
-[[gnu::always_inline]] inline void check_access(Thread& self, const void* pointer, Place place) {
-  const std::uintptr_t address = number_of(pointer);
-  if (kSize > 8 || address % 8 + kSize > 8) return check_range<kKind>(self, address, kSize, place);
-  check_cell<kKind>(self, cell_for(self, address, kSize, kKind, place), address, place);
+[[gnu::noinline]] void access_at_leisure(Thread& self, const void* address, const void* caller) {
+  check_access<kKind, kSize>(self, number_of(address), place_of(caller));
+  if (kKind == AccessKind::kRead && --self.reads_left < 0) watch_read(self, address);
 }
 
 template <AccessKind kKind, std::size_t kSize>
 [[gnu::always_inline]] inline void access_quickly(Thread& self, const void* address, const void* caller) {
-  check_access<kKind, kSize>(self, address, site_at(caller));
-  if (kKind == AccessKind::kRead && --self.reads_left < 0) [[unlikely]] {
-    watch_read(self, address);
+  if (!modules.executable().image.contains(caller) || (kKind == AccessKind::kRead && self.reads_left <= 0))
+      [[unlikely]] {
+    return access_at_leisure<kKind, kSize>(self, address, caller);
   }
+  if (kKind == AccessKind::kRead) --self.reads_left;
+  check_access<kKind, kSize>(self, number_of(address), site_at(caller));
 }
 
 void read_as_step(Thread& self, const void* address, std::uint8_t size) {
@@ -75,8 +75,7 @@ void access_carefully(Thread& self, const void* address) {
   if (kKind == AccessKind::kWrite) return write_carefully(self, address, kSize, is_point);
   if (self.polling && std::ranges::count(suspicions[self.id].words, address) == 0) acquit(self);
   if (is_point || self.polling) return read_as_step(self, address, kSize);
-  check_access<kKind, kSize>(self, address, place_of(self.caller()));
-  if (--self.reads_left < 0) watch_read(self, address);
+  access_at_leisure<kKind, kSize>(self, address, self.caller());
 }
 
 template <AccessKind kKind>
@@ -137,7 +136,7 @@ HEDDLE_REPLACE(__wrap___sanitizer_cov_trace_pc, void) {
   if (runtime.coverage == nullptr) [[likely]] {
     return;
   }
-  runtime.coverage->add(mix(site_at(__builtin_return_address(0)), 0));
+  runtime.coverage->add_occurrence(site_at(__builtin_return_address(0)) * 0x9e3779b1U >> 15);
 }
 
 }  // namespace heddle::detail::native

@@ -33,8 +33,8 @@ Value real_update(Value* object, Function function) {
 
 template <class Value>
 [[gnu::always_inline]] inline void await_atomic(Thread& self, const char* verb, Action action,
-                                                const Value* object, MemoryOrder order) {
-  intend(self, verb, action, object, sizeof(Value), order);
+                                                const Value* object, std::uint32_t site, MemoryOrder order) {
+  intend(self, verb, {object_at(object), site, action, order, sizeof(Value)}, object);
   take_turn(self);
 }
 
@@ -45,8 +45,9 @@ template <class Value>
 
 template <class Value>
 [[gnu::always_inline]] inline Value observe(Thread& self, const Value* object) {
-  log_poll(self, object, sizeof(Value), load_value(object, sizeof(Value)));
-  return *object;
+  const Value value = *object;
+  log_poll(self, object, sizeof(Value), sizeof(Value) <= 8 ? value : load_value(object, sizeof(Value)));
+  return value;
 }
 
 template <class Value>
@@ -69,13 +70,14 @@ template <class Value>
 }
 
 template <class Value>
-Value atomic_load(const Value* object, int order_number) {
+[[gnu::always_inline]] inline Value atomic_load(const Value* object, int order_number) {
   Thread* self = heddle_running;
   if (self == nullptr) return real_load(object);
   const MemoryOrder order = order_numbered(order_number);
   if (runs_on(*self, object)) return *object;  // A repeat tells the race detector nothing new.
-  await_atomic(*self, "load", Action::kRead, object, order);
-  AtomicAccess(*self, object, sizeof(Value)).load(order);
+  const std::uint32_t site = site_at(self->caller());
+  await_atomic(*self, "load", Action::kRead, object, site, order);
+  access_atomic<Action::kRead, sizeof(Value)>(*self, object, site, order);
   note_value(static_cast<std::uint64_t>(*object));
   return observe(*self, object);
 }
@@ -87,20 +89,18 @@ template <Action kAction, class Value, class Function>
   Thread* self = heddle_running;
   if (self == nullptr) return real_update(object, function);
   const MemoryOrder order = order_numbered(order_number);
+  const std::uint32_t site = site_at(self->caller());
   if (self->spin.count == 0 || function(*object) != *object || !runs_on(*self, object)) {
-    await_atomic(*self, verb, kAction, object, order);
+    await_atomic(*self, verb, kAction, object, site, order);
     runtime.execution->performed().found = digest_at(object);
   }
-  AtomicAccess access(*self, object, sizeof(Value));
-  if (kAction == Action::kWrite) {
-    access.store(order);
-  } else {
-    access.update(order);
-  }
-  return replace<Value>(*self, object, function(*object), access.place());
+  const Place place = access_atomic<kAction, sizeof(Value)>(*self, object, site, order);
+  return replace<Value>(*self, object, function(*object), place);
 }
 
-bool fails_spuriously(Thread& self) {
+bool fails_spuriously(Thread& self, const void* object, std::size_t size) {
+  // A freed object fails before anything is chosen.
+  cell_for({self.id, place_of(self.caller()), AccessKind::kAtomicRead}, number_of(object), size);
   if (!runtime.conduct.spurious || choose(self, {2, ChoiceKind::kSpurious}) == 0) return false;
   mark(kGaveUp);
   note_outcome("fails spuriously");
@@ -108,41 +108,42 @@ bool fails_spuriously(Thread& self) {
 }
 
 template <class Value>
-bool atomic_compare_exchange(Value* object, Value* expected, Value desired, int success, int failure,
-                             bool weak) {
+[[gnu::noinline]] int atomic_compare_exchange(Value* object, Value* expected, Value desired, int success,
+                                              int failure, bool weak) {
   Thread* self = heddle_running;
   if (self == nullptr) {
     const Value wanted = *expected;
     return (*expected = real_compare_exchange(object, wanted, desired)) == wanted;
   }
   const MemoryOrder order = order_numbered(success);
+  const std::uint32_t site = site_at(self->caller());
   const bool stepped = self->spin.count == 0 || *object == *expected || !runs_on(*self, object);
   if (stepped) {
-    await_atomic(*self, "compare-exchange", Action::kCompareExchange, object, order);
-    runtime.execution->performed().found = digest_at(object);
-    runtime.execution->performed().expected = digest_at(expected);
+    await_atomic(*self, "compare-exchange", Action::kCompareExchange, object, site, order);
+    Operation& performed = runtime.execution->performed();
+    performed.found = digest_at(object);
+    performed.expected = digest_at(expected);
   }
-  AtomicAccess access(*self, object, sizeof(Value));
   const bool matches = *object == *expected;
-  if (matches && !(weak && fails_spuriously(*self))) {
+  if (matches && !(weak && fails_spuriously(*self, object, sizeof(Value)))) {
     runtime.execution->performed().action = Action::kUpdate;
-    access.update(order);
-    replace(*self, object, desired, access.place());
-    return true;
+    replace(*self, object, desired,
+            access_atomic<Action::kUpdate, sizeof(Value)>(*self, object, site, order));
+    return 1;
   }
-  access.load(order_numbered(failure));
+  access_atomic<Action::kRead, sizeof(Value)>(*self, object, site, order_numbered(failure));
   if (stepped) {
     performed_read();
     runtime.execution->performed().order = order_numbered(failure);
   }
   if (matches) {
     self->spin.clear();
-    return false;
+    return 0;
   }
   note_outcome("fails");
   note_value(static_cast<std::uint64_t>(*object));
   *expected = observe(*self, object);
-  return false;
+  return 0;
 }
 
 // Clang's hook returns only the old value, so it cannot fail for no reason. The wrapper's prelude marks a
@@ -152,7 +153,7 @@ Value atomic_compare_exchange_value(Value* object, Value expected, Value desired
   Thread* self = heddle_running;
   const Value wanted = expected;
   const bool weak = self != nullptr && std::exchange(self->weak_exchange, false);
-  const bool exchanged = atomic_compare_exchange(object, &expected, desired, success, failure, weak);
+  const bool exchanged = atomic_compare_exchange(object, &expected, desired, success, failure, weak) != 0;
   if (self != nullptr) self->failed_spuriously = !exchanged && expected == wanted;
   return expected;
 }

@@ -28,11 +28,14 @@ class LargeAtomic {
   void did(Action action, int order) const {
     if (self_ == nullptr) return;
     runtime.execution->performed().action = action;
-    AtomicAccess access(*self_, object_, size_);
-    if (action == Action::kRead) return access.load(order_numbered(order));
+    const MemoryOrder done = order_numbered(order);
+    if (action == Action::kRead) {
+      access_atomic<Action::kRead>(*self_, object_, size_, done);
+      return;
+    }
     ++self_->writes;  // So that no loop around it is taken for waiting.
-    if (action == Action::kWrite) return access.store(order_numbered(order));
-    access.update(order_numbered(order));
+    action == Action::kWrite ? access_atomic<Action::kWrite>(*self_, object_, size_, done)
+                             : access_atomic<Action::kUpdate>(*self_, object_, size_, done);
   }
 
  private:

@@ -24,17 +24,16 @@ Sync& rwlock_at(Thread& self, pthread_rwlock_t* lock) {
 
 void update_rwlock_waiters(const Sync& sync, int state) {
   for (Thread* waiter = sync.waiters; waiter != nullptr; waiter = waiter->next_waiter) {
-    set_blocked(*waiter, !admits(state, runtime.execution->pending(waiter->id).action == Action::kLock));
+    set_blocked(*waiter, !admits(state, waiter->pending->action == Action::kLock));
   }
 }
 
 void enter_rwlock(Thread& self, Sync& sync, pthread_rwlock_t* lock, bool writer) {
   acquire(self, sync.clock);
   if (writer) acquire(self, sync.second);
-  check_use(self, lock, 8);
+  sync.locked_at = check_use(self, lock, 8);
   state_of(lock) = writer ? ~static_cast<int>(self.id) : state_of(lock) + 1;
   sync.holder = self.id;
-  sync.locked_at = self.access.place;
   update_rwlock_waiters(sync, state_of(lock));
   begin_critical_section(self, sync);
 }

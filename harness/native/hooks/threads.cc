@@ -64,10 +64,7 @@ _Unwind_Reason_Code stop_unwinding(int /*version*/, _Unwind_Action actions, _Unw
 }
 
 int create_thread(pthread_t* handle, Routine routine, void* argument, bool detached) {
-  Thread& child = spawn(running(), routine, argument, code_behind(routine, argument));
-  child.detached = detached;
-  *handle = handle_of(child);
-  return 0;
+  return spawn(running(), handle, routine, argument, code_behind(routine, argument), detached);
 }
 
 int join_until(pthread_t handle, void** result, clockid_t clock, const timespec* time) {

@@ -18,67 +18,71 @@ bool is_no_race(std::uintptr_t address) {
   return false;
 }
 
-[[gnu::noinline]] void found_race(Thread& self, const Party& earlier, const Cell& cell, std::uintptr_t word,
-                                  const char* call) {
+[[gnu::noinline]] void found_race(const Party& access, const Party& earlier, const Cell& cell,
+                                  std::uintptr_t word, const char* call) {
   const std::uintptr_t address = word + std::countr_zero(cell.bytes());
   if (is_no_race(address)) return;
   const Incident race{.type = Incident::Type::kRace,
                       .text = call,
                       .address = reinterpret_cast<const void*>(address),
                       .size = static_cast<std::size_t>(std::popcount(cell.bytes())),
-                      .culprit = self.access,
+                      .culprit = access,
                       .other = earlier};
   if (!tolerate_race(race)) fail(race);
 }
 
-void check_records(Thread& self, const Cell& cell, std::uintptr_t word, const char* call) {
+[[gnu::noinline]] void check_records(const Party& access, const Cell& cell, std::uintptr_t word,
+                                     const char* call) {
+  const Thread& self = thread_numbered(access.thread);
   for (std::size_t index = 0; index < cell.records.size(); ++index) {
     const Record& record = cell.records[index];
     const auto kind = static_cast<AccessKind>(index);
-    if (is_ordered(self, record) || !conflict(kind, self.access.kind)) continue;
+    if (is_ordered(self, record) || !conflict(kind, access.kind)) continue;
     if (record.thread != kSeveralThreads) {
-      found_race(self, {record.thread, record.place, kind}, cell, word, call);
+      found_race(access, {record.thread, record.place, kind}, cell, word, call);
       continue;
     }
     for (ThreadId other = 0; other < runtime.thread_count; ++other) {
       if (clocks[record.time][other] <= self.clock[other]) continue;
-      found_race(self, {other, clocks[record.time + 1][other], kind}, cell, word, call);
+      found_race(access, {other, clocks[record.time + 1][other], kind}, cell, word, call);
     }
   }
 }
 
 }  // namespace
 
-void check_thoroughly(Thread& self, Cell& cell, std::uintptr_t address, const char* call) {
+void check_thoroughly(const Party& access, Cell& cell, std::uintptr_t address, const char* call) {
   const std::uintptr_t word = address & ~std::uintptr_t{7};
-  if (!cell.overlaps) return check_records(self, cell, word, call);
+  if (!cell.overlaps()) return check_records(access, cell, word, call);
   for (Cell* other = shadow.head(word); other != nullptr; other = shadow.after(*other)) {
     if ((other->bytes() & cell.bytes()) == 0) continue;
-    check_records(self, *other, word, call);
+    check_records(access, *other, word, call);
     cell.shared |= other->shared;
   }
 }
 
-void record_unordered(const Thread& self, Record& record, Place place) {
-  const ClockRows::Row rows = clocks.add(2);
-  clocks[rows][record.thread] = record.time;
-  clocks[rows + 1][record.thread] = record.place;
-  clocks[rows][self.id] = self.clock[self.id];
-  clocks[rows + 1][self.id] = place;
-  record = {rows, 0, kSeveralThreads};
+[[gnu::noinline]] void record_unordered(const Thread& self, Record& record, Place place) {
+  if (record.thread != kSeveralThreads) {
+    const ClockRows::Row rows = clocks.add(2);
+    clocks[rows][record.thread] = record.time;
+    clocks[rows + 1][record.thread] = record.place;
+    record = {rows, 0, kSeveralThreads};
+  }
+  clocks[record.time][self.id] = self.clock[self.id];
+  clocks[record.time + 1][self.id] = place;
 }
 
 void check_free(Thread& self, Range words, Place place, const char* call) {
-  self.access.place = place;
-  self.access.kind = AccessKind::kWrite;
   for (std::uintptr_t word = words.begin; word < words.end(); word += 8) {
     Cell* head = shadow.head(word);
     if (head == nullptr) continue;
     for (const Cell* cell = head; cell != nullptr; cell = shadow.after(*cell)) {
       if (const Sync* sync = shadow.sync_if_any(*cell)) check_not_held(*sync);
-      if (call != nullptr) check_records(self, *cell, word, call);
+      if (call != nullptr && !is_plainly_ordered<AccessKind::kWrite>(self, *cell))
+        check_records({self.id, place, AccessKind::kWrite}, *cell, word, call);
     }
-    head->tag &= ~0xffU;
+    head->tag &= -kOneGeneration;
+    head->next = 0;
   }
 }
 

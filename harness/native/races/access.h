@@ -12,8 +12,6 @@
 
 namespace heddle::detail::native {
 
-inline constexpr std::int32_t kReadsBeforeSuspicion = 4096;
-
 constexpr bool conflict(AccessKind left, AccessKind right) {
   const auto writes = [](AccessKind kind) {
     return kind == AccessKind::kWrite || kind == AccessKind::kAtomicWrite;
@@ -28,70 +26,93 @@ inline bool is_ordered(const Thread& self, const Record& record) {
   return record.time <= self.clock[record.thread];
 }
 
-// The whole check of self.access, for when a glance does not settle it. `call` names a free or the like.
-void check_thoroughly(Thread& self, Cell& cell, std::uintptr_t address, const char* call = nullptr);
+// The whole check, for when a glance does not settle it. `call` names a free or the like.
+void check_thoroughly(const Party& access, Cell& cell, std::uintptr_t address, const char* call = nullptr);
 void record_unordered(const Thread& self, Record& record, Place place);
 
+// Whether all that the access conflicts with in this cell happened before it.
 template <AccessKind kKind>
-[[gnu::always_inline]] inline void check_cell(Thread& self, Cell& cell, std::uintptr_t address, Place place) {
-  bool plain_sailing = !cell.overlaps && is_ordered(self, cell.record(AccessKind::kWrite));
-  if constexpr (conflict(kKind, AccessKind::kRead)) plain_sailing &= is_ordered(self, cell.records[1]);
-  if constexpr (conflict(kKind, AccessKind::kAtomicWrite)) plain_sailing &= is_ordered(self, cell.records[2]);
-  if constexpr (conflict(kKind, AccessKind::kAtomicRead)) plain_sailing &= is_ordered(self, cell.records[3]);
-  if (!plain_sailing) [[unlikely]] {
-    check_thoroughly(self, cell, address);
-  }
+[[gnu::always_inline]] inline bool is_plainly_ordered(const Thread& self, const Cell& cell) {
+  return is_ordered(self, cell.records[0]) &&
+         (!conflict(kKind, AccessKind::kRead) || is_ordered(self, cell.records[1])) &&
+         (!conflict(kKind, AccessKind::kAtomicWrite) || is_ordered(self, cell.records[2])) &&
+         (!conflict(kKind, AccessKind::kAtomicRead) || is_ordered(self, cell.records[3]));
+}
+
+template <AccessKind kKind>
+[[gnu::always_inline]] inline void record_access(Thread& self, Cell& cell, std::uintptr_t address,
+                                                 Place place) {
+  cell.shared |= !self.owns_stack_address(address);
+  if (kKind == AccessKind::kWrite) self.writes += cell.shared ? 1 : 0;
   Record& record = cell.record(kKind);
   if (kKind == AccessKind::kWrite || is_ordered(self, record)) {
     record = {self.clock[self.id], place, self.id};
-  } else if (record.thread == kSeveralThreads) {
-    clocks[record.time][self.id] = self.clock[self.id];
-    clocks[record.time + 1][self.id] = place;
   } else {
     record_unordered(self, record, place);
   }
-  cell.shared |= !self.owns_stack_address(address);
-  if constexpr (kKind == AccessKind::kWrite) {
-    self.writes += cell.shared ? 1 : 0;
-    if (runtime.watches_writes) [[unlikely]] {
-      note_plain_write(self, address, cell.bytes(), cell.shared);
-    }
-  }
-}
-
-// The cell of an access that lies in one word. Fails if the memory is freed or was never allocated.
-[[gnu::always_inline]] inline Cell& cell_for(Thread& self, std::uintptr_t address, std::size_t size,
-                                             AccessKind kind, Place place) {
-  self.access.place = place;
-  self.access.kind = kind;
-  return shadow.cell(address, bytes_at(address, size));
 }
 
 template <AccessKind kKind>
-void check_range(Thread& self, std::uintptr_t address, std::size_t size, Place place) {
+void check_cell(Thread& self, Cell& cell, std::uintptr_t address, Place place) {
+  if (cell.overlaps() || !is_plainly_ordered<kKind>(self, cell)) [[unlikely]] {
+    check_thoroughly({self.id, place, kKind}, cell, address);
+  }
+  record_access<kKind>(self, cell, address, place);
+  if (kKind == AccessKind::kWrite && runtime.watches_writes) [[unlikely]] {
+    note_plain_write(self, address, cell.bytes(), cell.shared);
+  }
+}
+
+// The cell of as much of an access as lies in its first word.
+inline Cell& cell_for(const Party& access, std::uintptr_t address, std::size_t size) {
+  return shadow.cell(address, bytes_at(address, std::min(size, 8 - address % 8)), access);
+}
+
+template <AccessKind kKind>
+[[gnu::noinline]] void check_range(Thread& self, std::uintptr_t address, std::size_t size, Place place) {
   while (size > 0) {
     const std::size_t part = std::min(size, 8 - address % 8);
-    check_cell<kKind>(self, cell_for(self, address, part, kKind, place), address, place);
+    Cell* cell = part == 8 ? shadow.simple_cell<8>(address) : nullptr;
+    check_cell<kKind>(self, cell != nullptr ? *cell : cell_for({self.id, place, kKind}, address, part),
+                      address, place);
     address += part;
     size -= part;
   }
 }
 
+// As check_range(). It makes no call but as its last act, so a hook that ends in it needs no frame.
+template <AccessKind kKind, std::size_t kSize>
+[[gnu::always_inline]] inline void check_access(Thread& self, std::uintptr_t address, Place place) {
+  if constexpr (kSize <= 8) {
+    Cell* cell = shadow.simple_cell<kSize>(address);
+    if (cell != nullptr && is_plainly_ordered<kKind>(self, *cell) &&
+        (kKind != AccessKind::kWrite || !runtime.watches_writes)) [[likely]] {
+      return record_access<kKind>(self, *cell, address, place);
+    }
+  }
+  check_range<kKind>(self, address, kSize, place);
+}
+
 // Looks up a mutex or the like before the step that uses it. It is known by its first `size` bytes.
 [[gnu::always_inline]] inline Sync& sync_at(Thread& self, const void* object, std::size_t size) {
   const std::uintptr_t address = number_of(object);
-  Cell& cell = cell_for(self, address, std::min(size, 8 - address % 8), AccessKind::kAtomicRead,
-                        place_of(self.caller()));
-  return shadow.sync_of(cell, object);
+  Cell* cell = size == 8 ? shadow.simple_cell<8>(address) : nullptr;
+  if (cell == nullptr)
+    cell = &cell_for({self.id, place_of(self.caller()), AccessKind::kAtomicRead}, address, size);
+  return shadow.sync_of(*cell, object);
 }
 
-// Using such an object races only with making, destroying or freeing it.
+// Using such an object races only with making, destroying or freeing it. Returns the place of the use.
 template <AccessKind kKind = AccessKind::kAtomicRead>
-[[gnu::always_inline]] inline void check_use(Thread& self, const void* object, std::size_t size) {
+[[gnu::always_inline]] inline Place check_use(Thread& self, const void* object, std::size_t size) {
   const std::uintptr_t address = number_of(object);
   const Place place = place_of(self.caller());
-  check_cell<kKind>(self, cell_for(self, address, std::min(size, 8 - address % 8), kKind, place), address,
-                    place);
+  if (size == 8 && address % 8 == 0) {
+    check_access<kKind, 8>(self, address, place);
+  } else {
+    check_range<kKind>(self, address, std::min(size, 8 - address % 8), place);
+  }
+  return place;
 }
 
 // Leaves the words freed. Unless `call` is null, they are first checked as written by it.

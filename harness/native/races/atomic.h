@@ -8,90 +8,87 @@
 namespace heddle::detail::native {
 
 constexpr bool acquires(MemoryOrder order) {
-  return order == MemoryOrder::kAcquire || order >= MemoryOrder::kAcqRel;
+  constexpr auto kBitOf = [](MemoryOrder one) { return 1U << static_cast<unsigned>(one); };
+  return (kBitOf(order) &
+          (kBitOf(MemoryOrder::kAcquire) | kBitOf(MemoryOrder::kAcqRel) | kBitOf(MemoryOrder::kSeqCst))) != 0;
 }
 constexpr bool releases(MemoryOrder order) { return order >= MemoryOrder::kRelease; }
 
 // From the compilers' numbering, in which 1 is consume and higher bits are hints.
-constexpr MemoryOrder order_numbered(int number) {
-  constexpr std::uint64_t kByNumber = 0x0505050403020201;  // A byte for each.
-  return static_cast<MemoryOrder>(kByNumber >> 8 * (number & 7) & 0xff);
+inline MemoryOrder order_numbered(int number) {
+  using enum MemoryOrder;
+  static constexpr std::array kByNumber = {kRelaxed, kAcquire, kAcquire, kRelease,
+                                           kAcqRel,  kSeqCst,  kSeqCst,  kSeqCst};
+  return kByNumber[number & 7];
 }
 
-// One operation on one atomic, once the thread has its turn.
-class AtomicAccess {
- public:
-  [[gnu::always_inline]] AtomicAccess(Thread& self, const void* address, std::size_t size)
-      : self_(self),
-        address_(number_of(address)),
-        size_(size),
-        place_(place_of(self.caller())),
-        cell_(cell_for(self, address_, std::min(size, 8 - address_ % 8), AccessKind::kAtomicRead, place_)) {}
+[[gnu::always_inline]] inline void take_clock(Thread& self, const Cell& cell, MemoryOrder order) {
+  if (cell.sync != 0)
+    clocks.join(acquires(order) ? self.clock.data() : self.seen.data(), clocks[shadow.sync_at(cell).clock]);
+}
 
-  [[gnu::always_inline]] void load(MemoryOrder order) {
-    take_clock(order);
-    check<AccessKind::kAtomicRead>();
+// What a kWrite or a kUpdate leaves for those who acquire. A relaxed store ends the release sequence, unless
+// this thread began it, as before C++20.
+template <Action kAction>
+[[gnu::always_inline]] inline void give_clock(Thread& self, Cell& cell, const void* object,
+                                              MemoryOrder order) {
+  constexpr bool kStores = kAction == Action::kWrite;
+  if (!releases(order) && !self.fenced && (!kStores || cell.sync == 0)) return;
+  Sync& sync = shadow.sync_of(cell, object);
+  Time* given = clocks[sync.clock];
+  if (releases(order)) {
+    // An update that has acquired knows all that the object did.
+    kStores || acquires(order) ? clocks.copy(given, self.clock.data())
+                               : clocks.join(given, self.clock.data());
+    ClockRows::tick(self.clock.data(), self.id);
+    sync.releaser = self.id;
+    return;
   }
-
-  // A relaxed store ends the release sequence, unless this thread began it, as before C++20.
-  [[gnu::always_inline]] void store(MemoryOrder order) {
-    check<AccessKind::kAtomicWrite>();
-    if (!releases(order) && !self_.fenced && cell_.sync == 0) return;
-    Sync& sync = shadow.sync_of(cell_, reinterpret_cast<const void*>(address_));
-    if (releases(order) || sync.releaser != self_.id) {
-      clocks.zero(clocks[sync.clock]);
-      sync.releaser = kNoThread;
-    }
-    give_clock(sync, order);
+  if (kStores && sync.releaser != self.id) {
+    clocks.zero(given);
+    sync.releaser = kNoThread;
   }
+  if (self.fenced) clocks.join(given, self.released.data());
+}
 
-  [[gnu::always_inline]] void update(MemoryOrder order) {
-    take_clock(order);
-    check<AccessKind::kAtomicWrite>();
-    if (!releases(order) && !self_.fenced) return;
-    give_clock(shadow.sync_of(cell_, reinterpret_cast<const void*>(address_)), order);
-  }
+constexpr AccessKind atomic_kind_of(Action action) {
+  return action == Action::kRead ? AccessKind::kAtomicRead : AccessKind::kAtomicWrite;
+}
 
-  Place place() const { return place_; }
-
- private:
-  [[gnu::always_inline]] void take_clock(MemoryOrder order) {
-    Time* into = acquires(order) ? self_.clock.data() : self_.seen.data();
-    if (const Sync* sync = shadow.sync_if_any(cell_)) clocks.join(into, clocks[sync->clock]);
-    if (cell_.overlaps) take_overlapping_clocks(into);
-  }
-
+// One kRead, kWrite or kUpdate of an atomic, once the thread has its turn. Returns its place.
+template <Action kAction>
+[[gnu::noinline]] Place access_atomic(Thread& self, const void* object, std::size_t size, MemoryOrder order) {
+  const std::uintptr_t address = number_of(object);
+  const Place place = place_of(self.caller());
+  Cell& cell = cell_for({self.id, place, AccessKind::kAtomicRead}, address, size);
   // shared_ptr, for one, loads two atomic counts as one word.
-  void take_overlapping_clocks(Time* into) const {
-    for (const Cell* other = shadow.head(address_); other != nullptr; other = shadow.after(*other)) {
-      if (other == &cell_ || other->sync == 0 || (other->bytes() & cell_.bytes()) == 0) continue;
-      clocks.join(into, clocks[shadow.sync_if_any(*other)->clock]);
+  for (const Cell* other = shadow.head(address); other != nullptr; other = shadow.after(*other)) {
+    if (kAction != Action::kWrite && (other->bytes() & cell.bytes()) != 0) take_clock(self, *other, order);
+  }
+  check_range<atomic_kind_of(kAction)>(self, address, size, place);
+  if (kAction != Action::kRead) give_clock<kAction>(self, cell, object, order);
+  return place;
+}
+
+// The same, inlined for the usual case.
+template <Action kAction, std::size_t kSize>
+[[gnu::always_inline]] inline Place access_atomic(Thread& self, const void* object, std::uint32_t site,
+                                                  MemoryOrder order) {
+  constexpr AccessKind kKind = atomic_kind_of(kAction);
+  if constexpr (kSize <= 8) {
+    const std::uintptr_t address = number_of(object);
+    if (Cell* cell = runtime.tracing ? nullptr : shadow.simple_cell<kSize>(address)) [[likely]] {
+      if (kAction != Action::kWrite) take_clock(self, *cell, order);
+      if (!is_plainly_ordered<kKind>(self, *cell)) [[unlikely]] {
+        check_thoroughly({self.id, site, kKind}, *cell, address);
+      }
+      record_access<kKind>(self, *cell, address, site);
+      if (kAction != Action::kRead) give_clock<kAction>(self, *cell, object, order);
+      return site;
     }
   }
-
-  [[gnu::always_inline]] void give_clock(Sync& sync, MemoryOrder order) {
-    if (releases(order)) {
-      release(self_, sync.clock);
-      sync.releaser = self_.id;
-    } else if (self_.fenced) {
-      clocks.join(clocks[sync.clock], self_.released.data());
-    }
-  }
-
-  template <AccessKind kKind>
-  [[gnu::always_inline]] void check() {
-    self_.access.kind = kKind;
-    check_cell<kKind>(self_, cell_, address_, place_);
-    const std::size_t first = 8 - address_ % 8;
-    if (size_ > first) check_range<kKind>(self_, address_ + first, size_ - first, place_);
-  }
-
-  Thread& self_;
-  std::uintptr_t address_;
-  std::size_t size_;
-  Place place_;
-  Cell& cell_;
-};
+  return access_atomic<kAction>(self, object, kSize, order);
+}
 
 inline void fence(Thread& self, MemoryOrder order) {
   if (acquires(order)) clocks.join(self.clock.data(), self.seen.data());

@@ -51,9 +51,9 @@ class ClockRows {
 
   // By a whole vector, since the clock is soon loaded as vectors.
   [[gnu::always_inline]] static void tick(Time* clock, std::uint32_t lane) {
-    const auto index = static_cast<std::int32_t>(lane % kLanesPerVector);
+    static constexpr Vector kTicks[] = {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}};
     Time* lanes = clock + (lane - lane % kLanesPerVector);
-    store(lanes, load(lanes) - (Vector{0, 1, 2, 3} == index));
+    store(lanes, load(lanes) + kTicks[lane % kLanesPerVector]);
   }
 
  private:

@@ -11,22 +11,21 @@ constinit Shadow shadow;
 
 namespace {
 
-[[noreturn, gnu::noinline]] void fail_access(std::uintptr_t word, std::uint8_t bytes) {
-  Thread& self = *runtime.current;
+[[noreturn, gnu::noinline]] void fail_access(std::uintptr_t word, std::uint8_t bytes, const Party& access) {
   fail({.type = Incident::Type::kBadAccess,
         .address = reinterpret_cast<const void*>(word + std::countr_zero(bytes)),
         .size = static_cast<std::size_t>(std::popcount(bytes)),
-        .culprit = self.access});
+        .culprit = access});
 }
 
 // A heap word is checked when it first gets a cell. free() then takes the cells away.
 // Returns the write that the word has had without a cell.
-Record check_heap_word(std::uintptr_t word, std::uint8_t bytes) {
+Record check_heap_word(std::uintptr_t word, std::uint8_t bytes, const Party& access) {
   const ThreadId owner = slot_owner(word);
   Block* block = owner < runtime.thread_count ? thread_numbered(owner).heap.block_near(word) : nullptr;
   if (block == nullptr || !block->live() || word < block->begin ||
       word + std::bit_width(bytes) > block->end()) {
-    fail_access(word, bytes);
+    fail_access(word, bytes, access);
   }
   const auto offset = static_cast<std::uint32_t>(word - block->begin);
   block->touched_begin = std::min(block->touched_begin, offset);
@@ -39,13 +38,14 @@ Record check_heap_word(std::uintptr_t word, std::uint8_t bytes) {
 void Shadow::reset() {
   // NOLINTNEXTLINE(bugprone-sizeof-expression)
   if (chunks_ == nullptr) chunks_ = reinterpret_cast<Cell**>(reserve_memory(kChunks * sizeof(Cell*)));
-  generation_ += 0x100;
+  generation_ += kOneGeneration;
   if (generation_ == 0) {
     for (Cell* cells : mapped_) discard_memory(cells, kCellsPerChunk * sizeof(Cell));
-    generation_ = 0x100;
+    generation_ = kOneGeneration;
   }
   chained_.clear();
   syncs_.clear();
+  queues_.clear();
 }
 
 [[gnu::noinline]] void Shadow::add_sync(Cell& cell, const void* address) {
@@ -53,7 +53,7 @@ void Shadow::reset() {
   cell.sync = syncs_.size();
 }
 
-Cell& Shadow::slot(std::uintptr_t address) {
+[[gnu::always_inline]] inline Cell& Shadow::slot(std::uintptr_t address) {
   Cell*& cells = chunks_[address >> kChunkBits & (kChunks - 1)];
   if (cells == nullptr) [[unlikely]] {
     cells = mapped_.push(reinterpret_cast<Cell*>(reserve_memory(kCellsPerChunk * sizeof(Cell))));
@@ -61,23 +61,28 @@ Cell& Shadow::slot(std::uintptr_t address) {
   return cells[index_in_chunk(address)];
 }
 
-Cell& Shadow::find_or_add(std::uintptr_t address, std::uint8_t bytes) {
+void Shadow::mark_freed(std::uintptr_t address) { slot(address) = {.tag = generation_}; }
+
+[[gnu::noinline]] Cell& Shadow::cell(std::uintptr_t address, std::uint8_t bytes, const Party& access) {
   const std::uintptr_t word = address & ~std::uintptr_t{7};
   Cell* last = &slot(word);
-  const bool first = (last->tag & ~0xffU) != generation_;
+  const bool first = !is_current(*last);
   if (!first) {
-    if (last->bytes() == 0) fail_access(word, bytes);
+    if (last->bytes() == bytes) return *last;
+    if (last->bytes() == 0) fail_access(word, bytes, access);
     while (last->next != 0) {
       last = after(*last);
       if (last->bytes() == bytes) return *last;
     }
   }
-  const Record written = in_thread_heap(word) ? check_heap_word(word, bytes) : Record{};
+  const Record written = in_thread_heap(word) ? check_heap_word(word, bytes, access) : Record{};
   Cell& added = first ? *last : *chained_.extend();
   added = {.tag = generation_ | bytes, .records = {written}};
   if (first) return added;
   for (Cell* other = head(word); other != nullptr; other = after(*other)) {
-    if ((other->bytes() & bytes) != 0) other->overlaps = added.overlaps = true;
+    if ((other->bytes() & bytes) == 0) continue;
+    other->tag |= kOverlapsTag;
+    added.tag |= kOverlapsTag;
   }
   last->next = chained_.size();
   return added;

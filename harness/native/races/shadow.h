@@ -24,15 +24,19 @@ struct Record {
   std::uint32_t thread;
 };
 
+// A tag has a bit for each byte, then this one, then the generation. With no byte, the word is freed.
+inline constexpr std::uint32_t kOverlapsTag = 1U << 15;  // Another cell of the chain shares a byte.
+inline constexpr std::uint32_t kOneGeneration = 1U << 16;
+
 struct alignas(64) Cell {
-  std::uint32_t tag = 0;  // The generation, and below it a bit for each byte. With no bit, the word is freed.
+  std::uint32_t tag = 0;
   std::uint32_t next = 0;  // Indices into the pools, counted from 1.
   std::uint32_t sync = 0;
-  bool overlaps = false;            // Another cell of the chain shares a byte.
   bool shared = false;              // Not known to be used only as one thread's local variable.
   std::array<Record, 4> records{};  // By AccessKind.
 
   std::uint8_t bytes() const { return static_cast<std::uint8_t>(tag); }
+  bool overlaps() const { return (tag & kOverlapsTag) != 0; }
   Record& record(AccessKind kind) { return records[static_cast<std::size_t>(kind)]; }
 };
 static_assert(sizeof(Cell) == 64);
@@ -41,13 +45,31 @@ class Shadow {
  public:
   void reset();
 
-  [[gnu::always_inline]] Cell& cell(std::uintptr_t address, std::uint8_t bytes) {
+  // Fails if the memory is freed or was never allocated.
+  Cell& cell(std::uintptr_t address, std::uint8_t bytes, const Party& access);
+
+  // The same without a call, or else null: for an access that lies in one word and overlaps no other, and
+  // that is not the first to a word of the heap.
+  template <std::size_t kSize>
+  [[gnu::always_inline]] Cell* simple_cell(std::uintptr_t address) {
+    static_assert(kSize <= 8);
     Cell* cells = chunks_[address >> kChunkBits & (kChunks - 1)];
-    if (cells != nullptr) [[likely]] {
-      Cell& head = cells[index_in_chunk(address)];
-      if (head.tag == (generation_ | bytes)) return head;
+    if (cells == nullptr) [[unlikely]] {
+      return nullptr;
     }
-    return find_or_add(address, bytes);
+    Cell& head = cells[index_in_chunk(address)];
+    // No cell has the tag of an access that runs past the word.
+    const std::uint32_t tag = generation_ | ((1U << kSize) - 1) << address % 8;
+    if (head.tag == tag) [[likely]] {
+      return &head;
+    }
+    if (!is_current(head)) {
+      if (address % 8 + kSize > 8 || in_thread_heap(address)) return nullptr;
+      return &(head = {.tag = tag});
+    }
+    if (kSize == 8 || head.next == 0) return nullptr;
+    Cell& second = chained_[head.next - 1];
+    return second.tag == tag ? &second : nullptr;
   }
 
   // Null if the word has not been touched in this execution.
@@ -55,7 +77,7 @@ class Shadow {
     Cell* cells = chunks_[address >> kChunkBits & (kChunks - 1)];
     if (cells == nullptr) return nullptr;
     Cell& first = cells[index_in_chunk(address)];
-    return (first.tag & ~0xffU) == generation_ ? &first : nullptr;
+    return is_current(first) ? &first : nullptr;
   }
 
   Cell* after(const Cell& cell) const { return cell.next != 0 ? &chained_[cell.next - 1] : nullptr; }
@@ -64,13 +86,24 @@ class Shadow {
     if (cell.sync == 0) [[unlikely]] {
       add_sync(cell, address);
     }
-    return syncs_[cell.sync - 1];
+    return sync_at(cell);
   }
 
-  Sync* sync_if_any(const Cell& cell) const { return cell.sync != 0 ? &syncs_[cell.sync - 1] : nullptr; }
+  // Of a cell that has one.
+  Sync& sync_at(const Cell& cell) const { return syncs_.begin()[std::size_t{cell.sync} - 1]; }
+
+  ThreadSet& queue_of(Sync& sync) {
+    if (sync.queue == nullptr) [[unlikely]] {
+      sync.queue = queues_.extend();
+      sync.queue->clear();
+    }
+    return *sync.queue;
+  }
+
+  Sync* sync_if_any(const Cell& cell) const { return cell.sync != 0 ? &sync_at(cell) : nullptr; }
 
   // Any later access to the word is a use after free.
-  void mark_freed(std::uintptr_t address) { slot(address) = {.tag = generation_}; }
+  void mark_freed(std::uintptr_t address);
 
   // For memory that may be given out again during the execution.
   void forget(Range range) const {
@@ -86,14 +119,15 @@ class Shadow {
 
   static std::size_t index_in_chunk(std::uintptr_t address) { return address / 8 % kCellsPerChunk; }
 
+  bool is_current(const Cell& cell) const { return cell.tag >= generation_; }
   void add_sync(Cell& cell, const void* address);
   Cell& slot(std::uintptr_t address);
-  Cell& find_or_add(std::uintptr_t address, std::uint8_t bytes);
 
   Cell** chunks_ = nullptr;
   std::uint32_t generation_ = 0;
   Pool<Cell, 1 << 26> chained_;
   Pool<Sync, 1 << 24> syncs_;
+  Pool<ThreadSet, 1 << 24> queues_;
   Pool<Cell*, 1 << 20> mapped_;
 };
 

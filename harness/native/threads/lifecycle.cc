@@ -33,7 +33,7 @@ constinit pthread_t main_handle = 0;
 
 bool has_program_tls(const Module& module) { return module.tls_size != 0 && module.role != Role::kSystem; }
 
-void reset_thread_locals(Thread& thread) {
+[[gnu::noinline]] void reset_thread_locals(Thread& thread) {
   if (thread.block == nullptr) {
     std::byte* memory = reserve_memory(kThreadBlockBytes, slot_of(thread.id) + kThreadBlockOffset);
     thread.block = make_thread_block(memory, kThreadBlockBytes);
@@ -46,18 +46,17 @@ void reset_thread_locals(Thread& thread) {
   *reinterpret_cast<int*>(thread.block + errno_offset) = 0;
 }
 
-void run_destructors(Thread& self) {
+[[gnu::always_inline]] inline void run_destructors(Thread& self) {
   while (!self.destructors.empty()) {
     const Callback destructor = self.destructors.pop();
     destructor.function(destructor.argument);
   }
 }
 
-void intend_on_thread(Thread& self, const char* verb, Action action, ThreadId other, std::uint32_t site) {
+[[gnu::always_inline]] inline void intend_on_thread(Thread& self, const char* verb, Action action,
+                                                    ThreadId other, std::uint32_t site) {
   self.spin.clear();
-  self.verb = verb;
-  self.operand = slot_of(other);
-  announce(self, {other, site, action});
+  intend(self, verb, {other, site, action}, slot_of(other));
 }
 
 void check_for_leaks() {
@@ -73,14 +72,15 @@ void check_for_leaks() {
 [[noreturn]] void start_thread(Fiber::Transfer transfer) {
   Thread& self = *runtime.current;
   leave_program_code(self);
-  enter_thread(self, transfer);
+  Fiber::land(transfer);
+  start_step(self);
   self.base_frame = number_of(__builtin_frame_address(0));
   self.result = self.routine(self.argument);
   finish_thread(self);
 }
 
 // Gives every clock a lane for the new thread.
-void widen_clocks() {
+[[gnu::noinline]] void widen_clocks() {
   const std::uint32_t first = clocks.width();
   clocks.widen();
   for (ThreadId id = 0; id < runtime.thread_count; ++id) {
@@ -108,7 +108,9 @@ Thread& add_thread(ThreadId parent, Routine routine, void* argument, const void*
     const Outside outside;
     reset_thread_locals(thread);
   }
-  static_cast<ThreadState&>(thread) = {};
+  static constexpr ThreadState kFresh{};
+  static_cast<ThreadState&>(thread) = kFresh;
+  thread.pending = &runtime.execution->pending(id);
   thread.careful = runtime.careful;
   thread.code = code;
   thread.routine = routine;
@@ -136,7 +138,6 @@ Thread::Thread(ThreadId number)
       id(number),
       stack(reserve_memory(kStackBytes, slot_of(number) + kStackOffset),
             kStackBytes - number * kThreadStagger % kPageBytes) {
-  access.thread = number;
   heap.attach(number);
 }
 
@@ -165,19 +166,21 @@ void begin_threads(const MainRoutine& main) {
   reset_invariants();
   Thread& first = add_thread(kNoThread, main.routine, main.argument, main.code);
   clocks.zero(first.clock.data());
-  first.clock[0] = 1;
+  ClockRows::tick(first.clock.data(), 0);
 }
 
-Thread& spawn(Thread& self, Routine routine, void* argument, const void* code) {
+int spawn(Thread& self, pthread_t* handle, Routine routine, void* argument, const void* code, bool detached) {
   intend_on_thread(self, "create", Action::kSpawn, runtime.thread_count, site_at(self.caller()));
   take_turn(self);
   Thread& child = add_thread(self.id, routine, argument, code);
   runtime.execution->performed().object = child.id;
   note_operand(slot_of(child.id));
   clocks.copy(child.clock.data(), self.clock.data());
-  child.clock[child.id] = 1;
+  ClockRows::tick(child.clock.data(), child.id);
   ClockRows::tick(self.clock.data(), self.id);
-  return child;
+  child.detached = detached;
+  *handle = handle_of(child);
+  return 0;
 }
 
 int join(Thread& self, Thread& other, void** result, Nanoseconds deadline) {
@@ -226,7 +229,7 @@ void exit_program(Thread& self, int status, bool run_handlers) {
   if (runtime.unfinished > 1) {
     self.spin.clear();
     intend(self, "exit", Action::kOpaque, nullptr);
-    runtime.execution->pending(self.id).marks = kEndsProgram;
+    self.pending->marks = kEndsProgram;
     take_turn(self);
   }
   heddle_running = nullptr;

@@ -26,8 +26,9 @@ void begin_threads(const MainRoutine& main);
 // What the runtime now does for the thread, it does in the name of the thread's routine.
 inline void leave_program_code(Thread& self) { self.sp = reinterpret_cast<const std::byte*>(&self.code); }
 
-// `code` is equal for threads that run the same code.
-Thread& spawn(Thread& self, Routine routine, void* argument, const void* code);
+// `code` is equal for threads that run the same code. Returns 0, so that pthread_create can end in a jump
+// here.
+int spawn(Thread& self, pthread_t* handle, Routine routine, void* argument, const void* code, bool detached);
 
 // Returns 0 or an error number, as pthread_timedjoin_np does.
 int join(Thread& self, Thread& other, void** result, Nanoseconds deadline);

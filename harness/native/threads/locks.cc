@@ -32,11 +32,30 @@ void check_not_destroyed(const pthread_mutex_t* mutex) {
 
 [[gnu::always_inline]] inline void seize(Thread& self, Sync& sync, Lock lock) {
   acquire(self, sync.clock);
-  check_use(self, lock.word, lock.size);
+  sync.locked_at = check_use(self, lock.word, lock.size);
   *lock.word = ~static_cast<int>(self.id);
   sync.holder = self.id;
-  sync.locked_at = self.access.place;
+  if (sync.queue != nullptr) runtime.execution->enabled().erase_all(*sync.queue);
   set_waiters_blocked(sync, true);
+}
+
+// As contend(). A thread with no deadline and no loop joins the queue, which is enabled and disabled as a
+// whole.
+[[gnu::always_inline]] inline bool await_lock(Thread& self, Sync& sync, Lock lock, Nanoseconds deadline) {
+  if (deadline != kNever || self.spin.parking != Parking::kNone) [[unlikely]] {
+    return contend(self, sync, lock.is_held(), deadline);
+  }
+  ThreadSet& queue = shadow.queue_of(sync);
+  queue.insert(self.id);
+  if (lock.is_held()) runtime.execution->enabled().erase(self.id);
+  // These are read only once nothing is enabled.
+  self.blocked = true;
+  self.awaited = &sync;
+  take_turn(self);
+  self.blocked = false;
+  self.awaited = nullptr;
+  queue.erase(self.id);
+  return true;
 }
 
 [[gnu::always_inline]] inline int take_lock(Thread& self, Lock lock, Nanoseconds deadline) {
@@ -44,7 +63,7 @@ void check_not_destroyed(const pthread_mutex_t* mutex) {
   if (lock.is_held() && self.spin.free_rounds != 0) self.spin.clear();
   if (!runs_on(self, &sync.version)) {
     intend(self, "lock", Action::kLock, lock.word);
-    if (!contend(self, sync, lock.is_held(), deadline)) {
+    if (!await_lock(self, sync, lock, deadline)) {
       self.spin.clear();
       performed_read();
       return ETIMEDOUT;
@@ -74,6 +93,7 @@ int try_lock(Thread& self, Lock lock) {
   lock.set_free();
   sync.holder = kNoThread;
   release(self, sync.clock);
+  if (sync.queue != nullptr) runtime.execution->enabled().insert_all(*sync.queue);
   set_waiters_blocked(sync, false);
   end_critical_section(self, sync);
 }

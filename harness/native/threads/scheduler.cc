@@ -19,7 +19,7 @@ namespace {
 constexpr std::uint32_t kStepsPerRelief = 1024;
 
 // Nothing is enabled. Either time passes, or a parked loop runs on, or the program is stuck.
-[[gnu::noinline]] void end_lull(std::uint32_t step) {
+void end_lull(std::uint32_t step) {
   if (step > runtime.lull_step + 1) ++runtime.lull;
   runtime.lull_step = step;
   mark(kLull);
@@ -33,41 +33,39 @@ constexpr std::uint32_t kStepsPerRelief = 1024;
   fail({.type = spinning ? Incident::Type::kLivelock : Incident::Type::kDeadlock});
 }
 
-[[gnu::noinline]] void relieve_waiters() {
+void relieve_waiters() {
   resume_counting_loops();
   if (!runtime.conduct.timeouts_wait) fire_earliest_timeout();
 }
 
 [[gnu::noinline]] void attend_end_of_step(Thread& self) {
-  check_invariants(self);
-  if (runtime.marks_futile_rounds) mark_futile_round(self);
-  if (runtime.tracing) record_end_of_step(self);
+  const Execution& execution = *runtime.execution;
+  if (runtime.attentive) {
+    check_invariants(self);
+    if (runtime.marks_futile_rounds) mark_futile_round(self);
+    if (runtime.tracing) record_end_of_step(self);
+  }
+  if (execution.steps() % kStepsPerRelief == 0) relieve_waiters();
+  if (execution.offer().enabled.empty()) end_lull(execution.steps());
 }
 
-[[gnu::noinline]] void attend_start_of_step(Thread& self) {
-  if (runtime.tracing) record_start_of_step(self);
-  if (runtime.execution->steps() == runtime.conduct.break_at_step) stop_debugger();
-}
-
-std::uint32_t fingerprint_of(const Operation& next) {
-  return next.site * 0x9e3779b1U + static_cast<std::uint32_t>(next.action);
-}
-
-void switch_threads(Thread& self, Thread& next) {
+// Without a branch on whether they differ, since take_turn() has one.
+void switch_thread_state(Thread& self, Thread& next) {
   runtime.current = &next;
-  if (runtime.own_blocks) {
-    use_thread_block(next.block, runtime.writes_fs_base);
-    self.fiber.switch_evenly_to(next.fiber);
+  next.reads_left = kReadsBeforeSuspicion;
+  if (runtime.own_blocks) [[unlikely]] {
+    if (&next != &self) use_thread_block(next.block, runtime.writes_fs_base);
     return;
   }
-  const int error = *runtime.host_errno;
-  const ExceptionState exceptions = *runtime.host_exceptions;
-  self.fiber.switch_evenly_to(next.fiber);
-  *runtime.host_errno = error;
-  *runtime.host_exceptions = exceptions;
+  int& error = *runtime.host_errno;
+  ExceptionState& exceptions = *runtime.host_exceptions;
+  self.error = error;
+  self.exceptions = exceptions;
+  error = next.error;
+  exceptions = next.exceptions;
 }
 
-[[noreturn]] void end_without_pick() {
+[[noreturn, gnu::noinline]] void end_without_pick() {
   end_execution(runtime.execution->out_of_steps() ? Ending::kOutOfSteps : Ending::kAbandoned);
 }
 
@@ -75,29 +73,25 @@ constinit ExceptionState host_exception_state{};
 
 }  // namespace
 
-void take_turn(Thread& self) {
+[[gnu::noinline]] Thread& end_step(Thread& self) {
   heddle_running = nullptr;
   Execution& execution = *runtime.execution;
-  if (runtime.attentive) [[unlikely]] {
+  if (runtime.attentive || execution.steps() % kStepsPerRelief == 0 || execution.enabled().empty())
+      [[unlikely]] {
     attend_end_of_step(self);
   }
-  if (execution.steps() % kStepsPerRelief == 0) [[unlikely]] {
-    relieve_waiters();
-  }
-  if (execution.enabled().empty()) [[unlikely]] {
-    end_lull(execution.steps());
-  }
   Trap::pulse();
-  const ThreadId next = execution.next(fingerprint_of(execution.pending(self.id)));
-  if (next != self.id) {
-    if (next == kNoThread) end_without_pick();
-    switch_threads(self, thread_numbered(next));
-  }
-  self.reads_left = kReadsBeforeSuspicion;
-  if (runtime.attentive) [[unlikely]] {
-    attend_start_of_step(self);
-  }
-  heddle_running = &self;
+  const ThreadId picked =
+      execution.next(self.pending->site * 0x9e3779b1U + static_cast<std::uint32_t>(self.pending->action));
+  if (picked == kNoThread) end_without_pick();
+  Thread& next = thread_numbered(picked);
+  switch_thread_state(self, next);
+  return next;
+}
+
+void attend_start_of_step(Thread& self) {
+  if (runtime.tracing) record_start_of_step(self);
+  if (runtime.execution->steps() == runtime.conduct.break_at_step) stop_debugger();
 }
 
 void run_threads() {
@@ -108,19 +102,14 @@ void run_threads() {
   }
   Thread& first = thread_numbered(0);
   runtime.current = &first;
-  if (runtime.own_blocks) use_thread_block(first.block, runtime.writes_fs_base);
-  runtime.host.switch_to(first.fiber);
-}
-
-void enter_thread(Thread& self, Fiber::Transfer transfer) {
-  Fiber::land(transfer);
-  if (!runtime.own_blocks) {
+  first.reads_left = kReadsBeforeSuspicion;
+  if (runtime.own_blocks) {
+    use_thread_block(first.block, runtime.writes_fs_base);
+  } else {
     *runtime.host_errno = 0;
     *runtime.host_exceptions = {};
   }
-  self.reads_left = kReadsBeforeSuspicion;
-  if (runtime.attentive) attend_start_of_step(self);
-  heddle_running = &self;
+  runtime.host.switch_to(first.fiber);
 }
 
 void return_to_host() {

@@ -10,6 +10,7 @@
 #include "harness/core/trap.h"
 #include "harness/native/threads/incident.h"
 #include "harness/native/threads/thread.h"
+#include "harness/native/threads/thread_list.h"
 #include "harness/native/world/modules.h"
 
 namespace heddle::detail::native {
@@ -22,12 +23,6 @@ struct Conduct {
   bool check_exit_status = true;
   std::uint32_t break_at_step = UINT32_MAX;  // Stop the debugger when this many steps have begun.
   bool break_at_failure = false;
-};
-
-// libstdc++'s record of a thread's exceptions.
-struct ExceptionState {
-  void* caught;
-  unsigned uncaught;
 };
 
 struct Runtime {
@@ -60,8 +55,8 @@ struct Runtime {
 
   Fiber host;
   std::array<Thread*, kMaxThreads> threads{};
-  ThreadSet parked;
-  ThreadSet timed;  // Blocked, with a deadline.
+  ThreadList parked;
+  ThreadList timed;  // Blocked, with a deadline.
 };
 
 extern constinit Runtime runtime;
@@ -77,32 +72,50 @@ inline void update_enabled(Thread& thread) {
   }
 }
 
-// The execution is about to copy the operation in two wide loads, which stall unless the stores were as wide.
-[[gnu::always_inline]] inline void announce(const Thread& thread, const Operation& next) {
+// By whole words, since the execution is about to copy it so.
+[[gnu::always_inline]] inline void announce(Thread& thread, const Operation& next) {
   static_assert(offsetof(Operation, site) == 8 && offsetof(Operation, size) == 14 && sizeof(Operation) == 24);
-  using Pair [[gnu::vector_size(16), gnu::aligned(8), gnu::may_alias]] = std::uint64_t;
-  using Word [[gnu::may_alias]] = std::uint64_t;
   const auto byte_at = [](auto value, unsigned index) {
     return static_cast<std::uint64_t>(value) << 8 * index;
   };
-  Operation* pending = &runtime.execution->pending(thread.id);
-  *reinterpret_cast<Pair*>(pending) =
-      Pair{next.object, next.site | byte_at(next.action, 4) | byte_at(next.order, 5) | byte_at(next.size, 6)};
-  reinterpret_cast<Word*>(pending)[2] = 0;
+  auto* words = reinterpret_cast<OperationWord*>(thread.pending);
+  words[0] = next.object;
+  words[1] = next.site | byte_at(next.action, 4) | byte_at(next.order, 5) | byte_at(next.size, 6);
+  words[2] = 0;
 }
 
 // Says what the thread does next.
-[[gnu::always_inline]] inline void intend(Thread& self, const char* verb, Action action, const void* operand,
-                                          std::uint8_t size = 0, MemoryOrder order = MemoryOrder::kPlain) {
+[[gnu::always_inline]] inline void intend(Thread& self, const char* verb, const Operation& next,
+                                          const void* operand) {
   self.verb = verb;
   self.operand = operand;
-  const Operation next{operand != nullptr ? object_at(operand) : 0, site_at(self.caller()), action, order,
-                       size};
   announce(self, next);
 }
 
-// Ends the running step. Returns when the thread has been picked to do what it intends.
-void take_turn(Thread& self);
+[[gnu::always_inline]] inline void intend(Thread& self, const char* verb, Action action, const void* operand,
+                                          std::uint8_t size = 0, MemoryOrder order = MemoryOrder::kPlain) {
+  intend(self, verb,
+         {operand != nullptr ? object_at(operand) : 0, site_at(self.caller()), action, order, size}, operand);
+}
+
+// The halves of take_turn(). The first returns the thread that takes the next step.
+Thread& end_step(Thread& self);
+[[gnu::cold]] void attend_start_of_step(Thread& self);
+
+[[gnu::always_inline]] inline void start_step(Thread& self) {
+  if (runtime.attentive) [[unlikely]] {
+    attend_start_of_step(self);
+  }
+  heddle_running = &self;
+}
+
+// Ends the running step. Returns when the thread has been picked to do what it intends. It is inlined because
+// each frame that is open during a switch costs a mispredicted return.
+[[gnu::always_inline]] inline void take_turn(Thread& self) {
+  Thread& next = end_step(self);
+  if (&next != &self) self.fiber.switch_evenly_to(next.fiber);
+  start_step(self);
+}
 
 // For an operation that never blocks and is never part of waiting.
 inline void step(Thread& self, const char* verb, Action action, const void* operand, std::uint8_t size = 0) {
@@ -114,6 +127,13 @@ inline void step(Thread& self, const char* verb, Action action, const void* oper
 // Whether the thread is to skip its turn; see arrive_in_loop().
 inline bool runs_on(Thread& self, const void* address) {
   return self.spin.count != 0 && arrive_in_loop(self, address);
+}
+
+// Call after an operation that changed nothing.
+[[gnu::always_inline]] inline void log_poll(Thread& self, const void* address, std::uint8_t size,
+                                            std::uint64_t value) {
+  if (self.spin.count != 0) return log_further_poll(self, address, size, value);
+  self.spin.add({self.caller(), self.sp, address, value, 1, self.locks_held, size});
 }
 
 inline void note_change(const void* address) {
@@ -129,7 +149,7 @@ inline void mark(Mark mark) { runtime.execution->performed().marks |= mark; }
 
 // The running step ends the thread's wait, unless another has.
 inline void note_waking(const Thread& thread) {
-  std::uint32_t& step = runtime.execution->pending(thread.id).woken_in;
+  std::uint32_t& step = thread.pending->woken_in;
   if (step == 0) step = runtime.execution->steps();
 }
 
@@ -145,9 +165,6 @@ inline std::uint32_t choose(Thread& self, Choice choice) {
 
 // Leaves the host for the first thread. Returns when the execution has ended.
 void run_threads();
-
-// For a new fiber, before anything else.
-void enter_thread(Thread& self, Fiber::Transfer transfer);
 
 // Puts the host's thread block and exception state back, after a fault as well.
 void return_to_host();

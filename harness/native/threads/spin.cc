@@ -146,20 +146,15 @@ bool arrive_in_loop(Thread& self, const void* address) {
   return false;
 }
 
-void log_poll(Thread& self, const void* address, std::uint8_t size, std::uint64_t value) {
+[[gnu::noinline]] void log_further_poll(Thread& self, const void* address, std::uint8_t size,
+                                        std::uint64_t value) {
   SpinLog& log = self.spin;
   if (const Poll* poll = find_poll(self, address)) {
     if (poll->value == value) return;
     log.clear();
   }
   if (log.count == log.polls.size()) log.clear();
-  if (log.count == 0) {
-    log.loop_begin = nullptr;
-    log.free_rounds = 0;
-  }
-  log.anchor = nullptr;
-  log.proven = false;
-  log.polls[log.count++] = {self.caller(), self.sp, address, value, 1, self.locks_held, size};
+  log.add({self.caller(), self.sp, address, value, 1, self.locks_held, size});
 }
 
 void wake_watchers(const void* address, bool about_to) {

@@ -54,14 +54,24 @@ struct SpinLog {
   SavedState saved;
 
   void clear() { count = 0; }
+
+  void add(const Poll& poll) {
+    if (count == 0) {
+      loop_begin = nullptr;
+      free_rounds = 0;
+    }
+    anchor = nullptr;
+    proven = false;
+    polls[count++] = poll;
+  }
 };
 
 // Call before an operation that would change nothing if it were done now. It may park the thread, which then
 // stays disabled in its next step. Returns whether the operation is to be done without a step.
 bool arrive_in_loop(Thread& self, const void* address);
 
-// Call after such an operation.
-void log_poll(Thread& self, const void* address, std::uint8_t size, std::uint64_t value);
+// As log_poll(), when the log is not empty.
+void log_further_poll(Thread& self, const void* address, std::uint8_t size, std::uint64_t value);
 
 // Unparks the threads that watch something in this word which has changed or, if `about_to`, may.
 void wake_watchers(const void* address, bool about_to);

@@ -16,13 +16,16 @@ using Nanoseconds = std::int64_t;
 inline constexpr Nanoseconds kSecond = 1'000'000'000;
 inline constexpr Nanoseconds kNever = INT64_MAX;
 
+inline constexpr std::int32_t kReadsBeforeSuspicion = 4096;
+
 // What the runtime keeps for an atomic, a mutex or the like. Its state proper, such as a mutex's owner, stays
 // in the program's memory, where a constructor or the snapshot resets it.
-struct Sync {
+struct alignas(64) Sync {
   const void* address = nullptr;
   ClockRows::Row clock = 0;       // What an acquire gets.
   ClockRows::Row second = 0;      // What a rwlock's readers have released.
   Thread* waiters = nullptr;      // Oldest first, linked by next_waiter.
+  ThreadSet* queue = nullptr;     // Instead, those that wait for nothing but this mutex.
   ThreadId releaser = kNoThread;  // Whose store heads the release sequence.
   ThreadId holder = kNoThread;    // Of a lock, or a once that is running.
   Place locked_at = 0;
@@ -32,6 +35,12 @@ struct Sync {
 struct Callback {
   void (*function)(void*);
   void* argument;
+};
+
+// libstdc++'s record of a thread's exceptions.
+struct ExceptionState {
+  void* caught;
+  unsigned uncaught;
 };
 
 // Reset for each thread that an execution starts.
@@ -59,6 +68,9 @@ struct ThreadState {
   Thread* joiner = nullptr;
   void* result = nullptr;
   void* cleanup = nullptr;  // The innermost pthread_cleanup_push of C code.
+  // These two while another thread runs, unless it has a thread block.
+  ExceptionState exceptions{};
+  int error = 0;
 };
 
 using ThreadClock = std::array<Time, kMaxThreads + kLanesPerVector>;
@@ -73,8 +85,8 @@ struct Thread : Entry, ThreadState {
 
   const ThreadId id;
   std::int32_t reads_left = 0;       // Until it is suspected of spinning on plain memory.
-  Party access;                      // The one that is being checked.
   std::uint32_t writes_at_lock = 0;  // When it took the outermost lock that it holds.
+  Operation* pending = nullptr;      // In the execution's offer.
   Fiber fiber;
   std::byte* block = nullptr;  // Null until an execution needs thread_local.
   const char* verb = nullptr;  // Its pending operation, for people.

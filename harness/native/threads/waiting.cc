@@ -95,7 +95,7 @@ bool take_timed_turn(Thread& self, Nanoseconds deadline) {
     if (!self.impatient) runtime.timed.insert(self.id);
     mark(self.impatient ? kUsesTime : kShowsTime);
   }
-  if (self.impatient) runtime.execution->pending(self.id).marks |= kImpatient;
+  if (self.impatient) self.pending->marks |= kImpatient;
   update_enabled(self);
   take_turn(self);
   runtime.timed.erase(self.id);
@@ -116,7 +116,7 @@ Wakening await_notification(Thread& self, const void* address, std::uint8_t size
       may_be_spurious && runtime.conduct.spurious && choose(self, {2, ChoiceKind::kSpurious}) == 1;
   self.impatient = spurious;
   intend(self, "wake on", Action::kWait, address, size);
-  if (self.notified) runtime.execution->pending(self.id).woken_in = self.notified_in;
+  if (self.notified) self.pending->woken_in = self.notified_in;
   await_turn(self, !self.notified, deadline);
   if (std::exchange(self.notified, false)) {
     // Only a waiter that could have left by itself has had to look.

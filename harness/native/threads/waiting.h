@@ -52,7 +52,7 @@ bool take_timed_turn(Thread& self, Nanoseconds deadline);
 
 // As take_turn(), for a thread that stays disabled while it is blocked. Returns false if it goes on although
 // it is: its timeout has fired, or it was made impatient.
-inline bool await_turn(Thread& self, bool blocked, Nanoseconds deadline) {
+[[gnu::always_inline]] inline bool await_turn(Thread& self, bool blocked, Nanoseconds deadline) {
   self.blocked = blocked;
   if (deadline != kNever || self.impatient) [[unlikely]] {
     return take_timed_turn(self, deadline);

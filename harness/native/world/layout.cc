@@ -22,6 +22,13 @@ std::byte* reserve_memory(std::size_t size, std::byte* address) {
   return static_cast<std::byte*>(memory);
 }
 
+std::byte* reserve_staggered(std::size_t size) {
+  constexpr std::size_t kStagger = std::size_t{11} * 64;
+  static constinit std::size_t offset = 0;
+  offset = (offset + kStagger) % kPageBytes;
+  return reserve_memory(size + kPageBytes) + offset;
+}
+
 void discard_memory(void* begin, std::size_t size) { madvise(begin, size, MADV_DONTNEED); }
 
 }  // namespace heddle::detail::native

@@ -50,6 +50,10 @@ constexpr std::size_t round_up(std::size_t value, std::size_t unit) {
 // message if there is no address space, since its callers include malloc.
 std::byte* reserve_memory(std::size_t size, std::byte* address = nullptr);
 
+// The same for memory that is kept for ever, at the start of a cache line. Arrays that all began a page would
+// compete for one set of the cache.
+std::byte* reserve_staggered(std::size_t size);
+
 // Gives pages back. They read as zero afterwards.
 void discard_memory(void* begin, std::size_t size);
 

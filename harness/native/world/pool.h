@@ -40,7 +40,7 @@ class Pool {
   [[gnu::noinline]] void reserve(std::size_t count) {
     if (size_ + count > kCapacity) exceed_limit("the memory that Heddle keeps for one execution");
     // NOLINTNEXTLINE(bugprone-sizeof-expression): the elements may be pointers.
-    elements_ = reinterpret_cast<Element*>(reserve_memory(kCapacity * sizeof(Element)));
+    elements_ = reinterpret_cast<Element*>(reserve_staggered(kCapacity * sizeof(Element)));
     reserved_ = kCapacity;
   }
 

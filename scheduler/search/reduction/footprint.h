@@ -13,11 +13,7 @@ inline constexpr ThreadId kMostThreads = 64;  // One for each bit of a ThreadMas
 constexpr ThreadMask bit_of(ThreadId thread) { return ThreadMask{1} << thread; }
 constexpr ThreadId lowest_of(ThreadMask threads) { return static_cast<ThreadId>(std::countr_zero(threads)); }
 
-inline ThreadMask mask_of(const ThreadSet& threads) {
-  ThreadMask mask = 0;
-  for (const ThreadId thread : threads) mask |= bit_of(thread);
-  return mask;
-}
+inline ThreadMask mask_of(const ThreadSet& threads) { return threads.word(0); }
 
 inline constexpr std::uint64_t kLineBytes = 16;
 

@@ -21,7 +21,7 @@ void PreemptionSearch::begin() {
 }
 
 void PreemptionSearch::note_step(const Offer& offer) {
-  const Operation& performed = offer.performed;
+  const Operation& performed = offer.performed();
   const ThreadId thread = offer.previous;
   spent_[thread].end_step(performed);
   if (has_mark(offer.pending[thread], kEndsProgram)) ending_ |= bit_of(thread);
@@ -80,7 +80,7 @@ ThreadId PreemptionSearch::pick(const Offer& offer) {
 }
 
 std::uint32_t PreemptionSearch::choose(Choice choice) {
-  return choices_.answer(choice, offer_->performed.marks, spent_[offer_->previous]);
+  return choices_.answer(choice, offer_->performed().marks, spent_[offer_->previous]);
 }
 
 RunResult PreemptionSearch::end_run(const Offer& offer, bool out_of_steps) {

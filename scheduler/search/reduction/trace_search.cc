@@ -31,7 +31,7 @@ ThreadId TraceSearch::pick(const Offer& offer) {
 }
 
 std::uint32_t TraceSearch::choose(Choice choice) {
-  return choices_.answer(choice, offer_->performed.marks, spent_);
+  return choices_.answer(choice, offer_->performed().marks, spent_);
 }
 
 ThreadId TraceSearch::repeat_step(const Offer& offer) {
@@ -57,7 +57,7 @@ ThreadId TraceSearch::start_step(const Offer& offer) {
 
 void TraceSearch::record_step(const Offer& offer) {
   const Node& node = path_.nodes.back();
-  const Operation& performed = offer.performed;
+  const Operation& performed = offer.performed();
   const ThreadMask self = bit_of(node.thread);
   Footprint footprint = lessons_.footprint_of(node.thread, announced_, performed);
   footprint.chooses = choices_.size() != node.first_choice && choices_.branches_from(node.first_choice);
@@ -113,7 +113,7 @@ void TraceSearch::note_waiting_locks(const Offer& offer) {
   for (ThreadId thread = 0; thread < offer.thread_count; ++thread) {
     Operation next = offer.pending[thread];
     if (next.action != Action::kLock && next.action != Action::kSharedLock) continue;
-    if (has_mark(offer.performed, kLull) && next.woken_in == offer.step) next.woken_in = 0;
+    if (has_mark(offer.performed(), kLull) && next.woken_in == offer.step) next.woken_in = 0;
     const bool parked =
         next.woken_in == 0 && has_mark(path_.log[path_.log.last_of(thread)].performed, kPeeks);
     if (parked || ((holds_.frozen | holds_.dropped) & bit_of(thread)) != 0) continue;
@@ -149,7 +149,7 @@ ThreadId TraceSearch::open_node(const Offer& offer) {
   if (result_) return kNoThread;
   const ThreadMask enabled = mask_of(offer.enabled);
   const auto runnable = [&] { return enabled & ~(holds_.frozen | holds_.dropped | holds_.ending); };
-  if (runnable() == 0 || has_mark(offer.performed, kLull)) {
+  if (runnable() == 0 || has_mark(offer.performed(), kLull)) {
     if (is_futile_to_go_on()) return stop(RunResult::kRedundant);
     if (holds_.ending != 0) {
       result_ = RunResult::kComplete;
