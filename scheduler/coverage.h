@@ -32,10 +32,11 @@ class Coverage {
   // For a feature that showed when `steps` steps had been taken.
   void add(std::uint64_t feature, std::uint32_t steps) { hit(feature % kFeatures, steps); }
   // For something that a run may show many times, where each of the first few is a feature of its own. After
-  // those, the powers of two are.
+  // those, the powers of two are. It takes the numbers that follow `feature`, so leave kOccurrenceSpacing free.
+  static constexpr std::uint32_t kOccurrenceSpacing = 16;
   void add_occurrence(std::uint64_t feature) { add_occurrence(feature, *steps_); }
   void add_occurrence(std::uint64_t feature, std::uint32_t steps) {
-    std::uint64_t& tally = tallies_[feature % kTallies];
+    std::uint64_t& tally = tallies_[feature / kOccurrenceSpacing % kTallies];
     tally = std::max(tally, run_) + 1;
     const auto count = static_cast<std::uint32_t>(tally);
     if (count <= kExactCounts) {

@@ -21,8 +21,6 @@ std::uint32_t stir(std::uint32_t left, std::uint32_t right) {
   return (sum ^ sum >> 15) * 0xc2b2ae35U;
 }
 
-constexpr unsigned kWeakBits = 15;
-
 }  // namespace
 
 // The hint is a sum, which does not say which of two like threads is where.
@@ -42,7 +40,7 @@ void OrderFeatures::add(const Execution& execution, Coverage& coverage, bool wit
     // A compare-exchange that fails is not the access that it is when it succeeds.
     const std::uint32_t outcome = place + (static_cast<std::uint32_t>(operation.action) << 27);
     const LastWrites::Write seen = writes_.note(operation, {place, thread});
-    const std::uint32_t pair = stir(outcome, seen.place) >> kWeakBits;
+    const std::uint32_t pair = stir(outcome, seen.place) >> 12;
     if (seen.thread == thread || seen.thread == kNoThread) {
       coverage.add(pair, step + 1);
     } else {
@@ -52,7 +50,7 @@ void OrderFeatures::add(const Execution& execution, Coverage& coverage, bool wit
     if (!with_hints) return;
     const std::uint32_t hash = stir(outcome, key_of(operation));
     hint += hash - std::exchange(progress.last_access, hash);
-    coverage.add_hint(hint >> kWeakBits, step + 1);
+    coverage.add_hint(hint >> 15, step + 1);
   });
 }
 

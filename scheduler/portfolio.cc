@@ -61,7 +61,14 @@ void Portfolio::enter_next_phase() {
 }
 
 ThreadId Portfolio::pick(const Offer& offer) {
-  if (steps_left_ == 0) enter_next_phase();
+  if (steps_left_ == 0) return pick_in_next_phase(offer);
+  --steps_left_;
+  return current_->pick(offer);
+}
+
+// Apart, so that pick() needs no frame.
+[[gnu::noinline]] ThreadId Portfolio::pick_in_next_phase(const Offer& offer) {
+  enter_next_phase();
   --steps_left_;
   return current_->pick(offer);
 }

@@ -30,6 +30,7 @@ class Portfolio final : private Policy {
 
   Policy& prepare(const Phase& phase);
   void enter_next_phase();
+  ThreadId pick_in_next_phase(const Offer& offer);
 
   std::optional<PolicyKind> only_;
   Entropy entropy_;

@@ -8,8 +8,7 @@
 #include "harness/core/log.h"
 #include "harness/drivers/drivers.h"
 #include "harness/drivers/plan_fuzzer.h"
-#include "scheduler/frontier.h"
-#include "scheduler/mutator.h"
+#include "scheduler/guided_planner.h"
 
 namespace heddle::detail {
 namespace {
@@ -20,7 +19,7 @@ constexpr std::chrono::seconds kCorpusRereading{2};
 constexpr std::uint64_t kOpeningRuns = 48;
 // libFuzzer's work around an input costs as much as a short run. So each is followed by this many runs from
 // the frontier and the planner, which do not depend on its choice, and it is shown those that find something.
-constexpr int kRunsPerInput = 11;
+constexpr int kRunsPerInput = 23;
 
 class JobFuzzer final : public PlanFuzzer {
  public:
@@ -86,7 +85,7 @@ class JobFuzzer final : public PlanFuzzer {
   // Returns whether to go on.
   bool conclude(Ending ending, std::span<const std::uint8_t> input, bool is_new) {
     if (ending != Ending::kFailed && !coverage_.fresh().empty() && is_new) corpus_.add(input);
-    frontier_.add(input, coverage_);
+    guided_.observe(input, coverage_);
     coverage_.keep();
     job_.tally.features.set(coverage_.total());
     return ending != Ending::kFailed || on_failure_(search_);
@@ -94,19 +93,11 @@ class JobFuzzer final : public PlanFuzzer {
 
   // It becomes bytes only if it gains something.
   bool run_own_plan() {
-    choose_own_plan();
+    guided_.draw_plan(own_plan_, coverage_);
     const Ending ending = search_.run(own_plan_, &coverage_);
     own_input_ = std::span(own_bytes_).first(coverage_.gains().empty() ? 0 : encode(own_plan_, own_bytes_));
     found_features_.assign(coverage_.fresh().begin(), coverage_.fresh().end());
     return conclude(ending, own_input_, /*is_new=*/true);
-  }
-
-  void choose_own_plan() {
-    std::optional<Frontier::Lead> lead;
-    if (!entropy_.one_in(3)) lead = frontier_.next(coverage_, /*from_hints=*/entropy_.one_in(3));
-    if (!lead) return search_.planner().draw_plan(own_plan_, entropy_);
-    read(lead->input, own_plan_);
-    Mutator(search_.planner(), entropy_, mutate_bytes).mutate(own_plan_, lead->steps);
   }
 
   void read_corpus() {
@@ -118,7 +109,7 @@ class JobFuzzer final : public PlanFuzzer {
   Corpus& corpus_;
   const std::function<bool(Search&)>& on_failure_;
   Entropy entropy_;
-  Frontier frontier_;
+  GuidedPlanner guided_{search_.planner(), entropy_, [](auto input, Plan& plan) { read(input, plan); }, mutate_bytes};
   Plan own_plan_;
   std::array<std::uint8_t, kLongestFuzzInput> own_bytes_{};
   std::span<const std::uint8_t> own_input_;

@@ -91,6 +91,14 @@ void access_range(const void* address, std::size_t size) {
   check_range<kKind>(*self, number_of(address), size, place_of(self->caller()));
 }
 
+// Calls are at least 4 bytes apart. Unhashed, the edges of one function share a few pages of the map.
+[[gnu::always_inline]] inline void note_edge(std::uint64_t site) {
+  runtime.coverage->add_occurrence(site * (Coverage::kOccurrenceSpacing / 4));
+}
+
+// Apart, so that the hook needs no frame.
+[[gnu::noinline]] void note_library_edge(const void* caller) { note_edge(site_at(caller)); }
+
 }  // namespace
 
 #define HEDDLE_ACCESS(verb, kind, size)                                                            \
@@ -136,7 +144,9 @@ HEDDLE_REPLACE(__wrap___sanitizer_cov_trace_pc, void) {
   if (runtime.coverage == nullptr) [[likely]] {
     return;
   }
-  runtime.coverage->add_occurrence(site_at(__builtin_return_address(0)) * 0x9e3779b1U >> 15);
+  const void* caller = __builtin_return_address(0);
+  if (!modules.executable().image.contains(caller)) return note_library_edge(caller);
+  note_edge(site_at(caller));
 }
 
 }  // namespace heddle::detail::native

@@ -8,7 +8,7 @@
 #include "harness/native/explain/history.h"
 #include "harness/native/races/shadow.h"
 #include "harness/native/threads/rounds.h"
-#include "harness/native/threads/scheduler.h"
+#include "harness/native/threads/turn.h"
 
 namespace heddle::detail::native {
 

@@ -15,9 +15,6 @@ constinit Runtime runtime;
 
 namespace {
 
-// So often, those who wait for a lull get their turn although the program is busy.
-constexpr std::uint32_t kStepsPerRelief = 1024;
-
 // Nothing is enabled. Either time passes, or a parked loop runs on, or the program is stuck.
 void end_lull(std::uint32_t step) {
   if (step > runtime.lull_step + 1) ++runtime.lull;
@@ -38,6 +35,10 @@ void relieve_waiters() {
   if (!runtime.conduct.timeouts_wait) fire_earliest_timeout();
 }
 
+constinit ExceptionState host_exception_state{};
+
+}  // namespace
+
 [[gnu::noinline]] void attend_end_of_step(Thread& self) {
   const Execution& execution = *runtime.execution;
   if (runtime.attentive) {
@@ -49,49 +50,19 @@ void relieve_waiters() {
   if (execution.offer().enabled.empty()) end_lull(execution.steps());
 }
 
-// Without a branch on whether they differ, since take_turn() has one.
-void switch_thread_state(Thread& self, Thread& next) {
-  runtime.current = &next;
-  next.reads_left = kReadsBeforeSuspicion;
-  if (runtime.own_blocks) [[unlikely]] {
-    if (&next != &self) use_thread_block(next.block, runtime.writes_fs_base);
-    return;
-  }
-  int& error = *runtime.host_errno;
-  ExceptionState& exceptions = *runtime.host_exceptions;
-  self.error = error;
-  self.exceptions = exceptions;
-  error = next.error;
-  exceptions = next.exceptions;
+[[gnu::noinline]] void attend_start_of_step(Thread& self) {
+  if (runtime.tracing) record_start_of_step(self);
+  if (runtime.execution->steps() == runtime.conduct.break_at_step) stop_debugger();
 }
 
-[[noreturn, gnu::noinline]] void end_without_pick() {
+[[gnu::noinline]] void end_without_pick() {
   end_execution(runtime.execution->out_of_steps() ? Ending::kOutOfSteps : Ending::kAbandoned);
 }
 
-constinit ExceptionState host_exception_state{};
-
-}  // namespace
-
-[[gnu::noinline]] Thread& end_step(Thread& self) {
-  heddle_running = nullptr;
-  Execution& execution = *runtime.execution;
-  if (runtime.attentive || execution.steps() % kStepsPerRelief == 0 || execution.enabled().empty())
-      [[unlikely]] {
-    attend_end_of_step(self);
-  }
-  Trap::pulse();
-  const ThreadId picked =
-      execution.next(self.pending->site * 0x9e3779b1U + static_cast<std::uint32_t>(self.pending->action));
-  if (picked == kNoThread) end_without_pick();
-  Thread& next = thread_numbered(picked);
-  switch_thread_state(self, next);
-  return next;
-}
-
-void attend_start_of_step(Thread& self) {
-  if (runtime.tracing) record_start_of_step(self);
-  if (runtime.execution->steps() == runtime.conduct.break_at_step) stop_debugger();
+[[gnu::noinline]] void step(Thread& self, const char* verb, Action action, const void* operand, std::uint8_t size) {
+  self.spin.clear();
+  intend(self, verb, action, operand, size);
+  take_turn(self);
 }
 
 void run_threads() {
@@ -102,7 +73,6 @@ void run_threads() {
   }
   Thread& first = thread_numbered(0);
   runtime.current = &first;
-  first.reads_left = kReadsBeforeSuspicion;
   if (runtime.own_blocks) {
     use_thread_block(first.block, runtime.writes_fs_base);
   } else {

@@ -72,58 +72,6 @@ inline void update_enabled(Thread& thread) {
   }
 }
 
-// By whole words, since the execution is about to copy it so.
-[[gnu::always_inline]] inline void announce(Thread& thread, const Operation& next) {
-  static_assert(offsetof(Operation, site) == 8 && offsetof(Operation, size) == 14 && sizeof(Operation) == 24);
-  const auto byte_at = [](auto value, unsigned index) {
-    return static_cast<std::uint64_t>(value) << 8 * index;
-  };
-  auto* words = reinterpret_cast<OperationWord*>(thread.pending);
-  words[0] = next.object;
-  words[1] = next.site | byte_at(next.action, 4) | byte_at(next.order, 5) | byte_at(next.size, 6);
-  words[2] = 0;
-}
-
-// Says what the thread does next.
-[[gnu::always_inline]] inline void intend(Thread& self, const char* verb, const Operation& next,
-                                          const void* operand) {
-  self.verb = verb;
-  self.operand = operand;
-  announce(self, next);
-}
-
-[[gnu::always_inline]] inline void intend(Thread& self, const char* verb, Action action, const void* operand,
-                                          std::uint8_t size = 0, MemoryOrder order = MemoryOrder::kPlain) {
-  intend(self, verb,
-         {operand != nullptr ? object_at(operand) : 0, site_at(self.caller()), action, order, size}, operand);
-}
-
-// The halves of take_turn(). The first returns the thread that takes the next step.
-Thread& end_step(Thread& self);
-[[gnu::cold]] void attend_start_of_step(Thread& self);
-
-[[gnu::always_inline]] inline void start_step(Thread& self) {
-  if (runtime.attentive) [[unlikely]] {
-    attend_start_of_step(self);
-  }
-  heddle_running = &self;
-}
-
-// Ends the running step. Returns when the thread has been picked to do what it intends. It is inlined because
-// each frame that is open during a switch costs a mispredicted return.
-[[gnu::always_inline]] inline void take_turn(Thread& self) {
-  Thread& next = end_step(self);
-  if (&next != &self) self.fiber.switch_evenly_to(next.fiber);
-  start_step(self);
-}
-
-// For an operation that never blocks and is never part of waiting.
-inline void step(Thread& self, const char* verb, Action action, const void* operand, std::uint8_t size = 0) {
-  self.spin.clear();
-  intend(self, verb, action, operand, size);
-  take_turn(self);
-}
-
 // Whether the thread is to skip its turn; see arrive_in_loop().
 inline bool runs_on(Thread& self, const void* address) {
   return self.spin.count != 0 && arrive_in_loop(self, address);

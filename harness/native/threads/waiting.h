@@ -5,7 +5,7 @@
 
 #include <ctime>
 
-#include "harness/native/threads/scheduler.h"
+#include "harness/native/threads/turn.h"
 
 namespace heddle::detail::native {
 
