@@ -53,7 +53,7 @@ template <AccessKind kKind>
 }
 
 template <AccessKind kKind>
-void check_cell(Thread& self, Cell& cell, std::uintptr_t address, Place place) {
+[[gnu::always_inline]] inline void check_cell(Thread& self, Cell& cell, std::uintptr_t address, Place place) {
   if (cell.overlaps() || !is_plainly_ordered<kKind>(self, cell)) [[unlikely]] {
     check_thoroughly({self.id, place, kKind}, cell, address);
   }
@@ -64,17 +64,32 @@ void check_cell(Thread& self, Cell& cell, std::uintptr_t address, Place place) {
 }
 
 // The cell of as much of an access as lies in its first word.
-inline Cell& cell_for(const Party& access, std::uintptr_t address, std::size_t size) {
+[[gnu::noinline]] inline Cell& cell_for(const Party& access, std::uintptr_t address, std::size_t size) {
   return shadow.cell(address, bytes_at(address, std::min(size, 8 - address % 8)), access);
+}
+
+// For an access that lies in one word.
+template <AccessKind kKind>
+[[gnu::noinline, gnu::flatten]] void check_word(Thread& self, std::uintptr_t address, std::size_t size, Place place) {
+  check_cell<kKind>(self, shadow.cell(address, bytes_at(address, size), {self.id, place, kKind}), address, place);
+}
+
+// Returns false if a glance does not settle it, and then nothing has been recorded.
+template <AccessKind kKind, std::size_t kSize>
+[[gnu::always_inline]] inline bool check_at_a_glance(Thread& self, std::uintptr_t address, Place place) {
+  Cell* cell = shadow.simple_cell<kSize>(address);
+  if (cell == nullptr || !is_plainly_ordered<kKind>(self, *cell) || (kKind == AccessKind::kWrite && runtime.watches_writes)) [[unlikely]] {
+    return false;
+  }
+  record_access<kKind>(self, *cell, address, place);
+  return true;
 }
 
 template <AccessKind kKind>
 [[gnu::noinline]] void check_range(Thread& self, std::uintptr_t address, std::size_t size, Place place) {
   while (size > 0) {
     const std::size_t part = std::min(size, 8 - address % 8);
-    Cell* cell = part == 8 ? shadow.simple_cell<8>(address) : nullptr;
-    check_cell<kKind>(self, cell != nullptr ? *cell : cell_for({self.id, place, kKind}, address, part),
-                      address, place);
+    if (part != 8 || !check_at_a_glance<kKind, 8>(self, address, place)) check_word<kKind>(self, address, part, place);
     address += part;
     size -= part;
   }
@@ -84,11 +99,8 @@ template <AccessKind kKind>
 template <AccessKind kKind, std::size_t kSize>
 [[gnu::always_inline]] inline void check_access(Thread& self, std::uintptr_t address, Place place) {
   if constexpr (kSize <= 8) {
-    Cell* cell = shadow.simple_cell<kSize>(address);
-    if (cell != nullptr && is_plainly_ordered<kKind>(self, *cell) &&
-        (kKind != AccessKind::kWrite || !runtime.watches_writes)) [[likely]] {
-      return record_access<kKind>(self, *cell, address, place);
-    }
+    if (check_at_a_glance<kKind, kSize>(self, address, place)) return;
+    if (address % 8 + kSize <= 8) return check_word<kKind>(self, address, kSize, place);
   }
   check_range<kKind>(self, address, kSize, place);
 }
@@ -110,7 +122,7 @@ template <AccessKind kKind = AccessKind::kAtomicRead>
   if (size == 8 && address % 8 == 0) {
     check_access<kKind, 8>(self, address, place);
   } else {
-    check_range<kKind>(self, address, std::min(size, 8 - address % 8), place);
+    check_word<kKind>(self, address, std::min(size, 8 - address % 8), place);
   }
   return place;
 }

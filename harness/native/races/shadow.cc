@@ -53,17 +53,21 @@ void Shadow::reset() {
   cell.sync = syncs_.size();
 }
 
-[[gnu::always_inline]] inline Cell& Shadow::slot(std::uintptr_t address) {
+[[gnu::noinline]] Cell* Shadow::map_chunk() {
+  return mapped_.push(reinterpret_cast<Cell*>(reserve_memory(kCellsPerChunk * sizeof(Cell))));
+}
+
+inline Cell& Shadow::slot(std::uintptr_t address) {
   Cell*& cells = chunks_[address >> kChunkBits & (kChunks - 1)];
   if (cells == nullptr) [[unlikely]] {
-    cells = mapped_.push(reinterpret_cast<Cell*>(reserve_memory(kCellsPerChunk * sizeof(Cell))));
+    cells = map_chunk();
   }
   return cells[index_in_chunk(address)];
 }
 
 void Shadow::mark_freed(std::uintptr_t address) { slot(address) = {.tag = generation_}; }
 
-[[gnu::noinline]] Cell& Shadow::cell(std::uintptr_t address, std::uint8_t bytes, const Party& access) {
+Cell& Shadow::cell(std::uintptr_t address, std::uint8_t bytes, const Party& access) {
   const std::uintptr_t word = address & ~std::uintptr_t{7};
   Cell* last = &slot(word);
   const bool first = !is_current(*last);

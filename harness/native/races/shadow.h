@@ -121,6 +121,7 @@ class Shadow {
 
   bool is_current(const Cell& cell) const { return cell.tag >= generation_; }
   void add_sync(Cell& cell, const void* address);
+  Cell* map_chunk();
   Cell& slot(std::uintptr_t address);
 
   Cell** chunks_ = nullptr;
