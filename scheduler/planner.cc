@@ -11,10 +11,10 @@ using enum PolicyKind;
 // The length is prime, so that no policy keeps step with anything else that happens every so many runs.
 using Rotation = std::array<PolicyKind, 23>;
 
-constexpr Rotation kRotation = {
-    kPos,    kReadsFrom, kCohort, kReadsFrom,  kCohort, kSelectiveWalk, kReadsFrom, kBurst, kCohort,
-    kPct,    kReadsFrom, kPos,    kCohort,     kRandom, kSelectiveWalk, kLockstep,  kPct,   kReadsFrom,
-    kCohort, kBurst,     kPos,    kAptOlderog, kPct};
+constexpr Rotation kRotation = {kPos,    kReadsFrom, kReadsFrom, kCohort,        kReadsFrom, kSelectiveWalk,
+                                kCohort, kReadsFrom, kPct,       kCohort,        kBurst,     kReadsFrom,
+                                kPos,    kCohort,    kRandom,    kSelectiveWalk, kLockstep,  kReadsFrom,
+                                kPct,    kCohort,    kBurst,     kAptOlderog,    kPos};
 
 // Where steps do not say what they touch, the policies that aim at conflicts have little to go by.
 constexpr Rotation kOpaqueRotation = {kRandom, kBurst,      kPos,      kLockstep, kBurst,       kPct,
