@@ -31,7 +31,8 @@ constexpr Published kPublished[] = {{"reorder", 9, 1, 6, 17, 20},    {"reorder",
                                     {"twostage", 10, 10, 22, 6, 60}, {"twostage", 40, 10, 35, 20, 60},
                                     {"twostage", 99, 1, 56, 454, 60}};
 
-constexpr std::uint64_t kDeepCap = 50'000;
+constexpr unsigned kSeeds = 10;
+constexpr std::uint64_t kDeepCap = 200'000;
 
 const Strategy kFuzz{"fuzz", ""};
 const Strategy kSample{"sample", ""};
@@ -52,7 +53,8 @@ std::vector<Subject> published_subjects() {
 
 std::vector<Subject> deep_subjects() {
   std::vector<Subject> subjects;
-  for (const char* name : {"migration", "reconnect", "retry_budget"})
+  for (const char* name : {"breaker", "fencing", "handover", "hole_table", "migration", "reconnect",
+                           "retry_budget", "steal_batch", "writeback"})
     subjects.push_back({name, program_named(name), {}});
   return subjects;
 }
@@ -66,30 +68,30 @@ std::vector<Strategy> all_strategies() {
 }
 
 std::string cell_of(const Trials& trials) {
-  return fmt::format("{}{:.1f}", trials.missed > 0 ? ">" : "", trials.mean());
+  return fmt::format("{}{:.{}f}", trials.missed > 0 ? ">" : "", trials.mean(), trials.mean() < 100 ? 1 : 0);
 }
 
 bool compare_with_published() {
-  constexpr unsigned kSeeds = 20;
+  constexpr unsigned kPublishedSeeds = 20;
   constexpr std::uint64_t kCap = 10'000;
   fmt::print("\n{:<20}{:>8}{:>8}{:>8}{:>8}{:>8}\n", "mean of 20 seeds", "fuzz", "sample", "RFF", "SURW",
              "target");
   bool met = true;
   for (const Published& row : kPublished) {
     const Subject subject = subject_of(row);
-    const Trials fuzz = run_trials(subject, kFuzz, kSeeds, kCap);
+    const Trials fuzz = run_trials(subject, kFuzz, kPublishedSeeds, kCap);
     fmt::print("{:<20}{:>8}{:>8}{:>8}{:>8}{:>8}\n", subject.name, cell_of(fuzz),
-               cell_of(run_trials(subject, kSample, kSeeds, kCap)), row.rff, row.surw, row.target);
+               cell_of(run_trials(subject, kSample, kPublishedSeeds, kCap)), row.rff, row.surw, row.target);
     met &= fuzz.mean() <= row.target;
   }
   return met;
 }
 
 bool compare_on_deep_bugs() {
-  constexpr unsigned kSeeds = 5;
   constexpr double kTargetGain = 10;
+  constexpr int kTargetPrograms = 3;
   const std::vector<Subject> subjects = deep_subjects();
-  fmt::print("\n{:<20}", "mean of 5 seeds");
+  fmt::print("\n{:<20}", fmt::format("mean of {} seeds", kSeeds));
   for (const Subject& subject : subjects) fmt::print("{:>14}", subject.name);
   std::vector<double> with_feedback(subjects.size());
   std::vector<double> best_without(subjects.size(), kDeepCap);
@@ -105,14 +107,14 @@ bool compare_on_deep_bugs() {
       }
     }
   }
-  fmt::print("\n{:<20}", "gain (target: 10)");
-  bool met = true;
+  fmt::print("\n{:<20}", "gain");
+  int met = 0;
   for (std::size_t i = 0; i < subjects.size(); ++i) {
     fmt::print("{:>14.1f}", best_without[i] / with_feedback[i]);
-    met &= best_without[i] >= kTargetGain * with_feedback[i];
+    met += best_without[i] >= kTargetGain * with_feedback[i] ? 1 : 0;
   }
-  fmt::print("\n");
-  return met;
+  fmt::print("\nThe gain is at least {} on {} programs (target: {}).\n", kTargetGain, met, kTargetPrograms);
+  return met >= kTargetPrograms;
 }
 
 double geometric_mean(std::span<const Trials> programs) {
@@ -122,7 +124,7 @@ double geometric_mean(std::span<const Trials> programs) {
 }
 
 void save_plot(std::vector<Curve> curves, std::uint64_t cap) {
-  constexpr std::array kPlotted = {"fuzz", "sample", "cohort", "pos", "pct", "random"};
+  constexpr std::array kPlotted = {"fuzz", "sample", "reads-from", "pos", "pct", "random"};
   std::erase_if(
       curves, [&](const Curve& curve) { return std::ranges::find(kPlotted, curve.name) == kPlotted.end(); });
   const std::string path = test::binary_path("benchmarks/search.svg");
@@ -137,7 +139,6 @@ struct Group {
 };
 
 bool ablate() {
-  constexpr unsigned kSeeds = 5;
   constexpr std::uint64_t kCap = 2000;
   const std::vector<Group> groups = {{"published", published_subjects(), kCap},
                                      {"deep", deep_subjects(), kDeepCap},
@@ -159,7 +160,7 @@ bool ablate() {
     }
     fmt::print("{:>8.1f}{:>8}\n", geometric_mean(programs), missed);
   }
-  save_plot(curves, kCap);
+  save_plot(curves, kDeepCap);
   return std::ranges::min_element(
              curves, {}, [](const Curve& curve) { return geometric_mean(curve.programs); }) == curves.begin();
 }

@@ -1,10 +1,16 @@
 #include "tests/benchmarks/search/trials.h"
 
 #include <algorithm>
+#include <atomic>
 #include <filesystem>
+#include <future>
+#include <map>
 #include <nlohmann/json.hpp>
 #include <numeric>
+#include <optional>
 #include <stdexcept>
+#include <thread>
+#include <tuple>
 
 #include "harness/core/files.h"
 #include "tests/support/process.h"
@@ -21,6 +27,17 @@ nlohmann::json json_from(std::vector<std::string> command) {
   return nlohmann::json::parse(detail::read_file(folder / "result.json"));
 }
 
+std::optional<std::uint64_t> run_trial(const Subject& subject, const Strategy& strategy, unsigned seed,
+                                       std::uint64_t cap) {
+  std::vector<std::string> command = {subject.program, strategy.command, "--no-minimize",
+                                      "--seed=" + std::to_string(seed), "--runs=" + std::to_string(cap)};
+  if (!strategy.scheduler.empty()) command.push_back("--scheduler=" + strategy.scheduler);
+  command.insert(command.end(), subject.arguments.begin(), subject.arguments.end());
+  const nlohmann::json result = json_from(command);
+  if (result.at("verdict") != "failed") return std::nullopt;
+  return result.at("executions").get<std::uint64_t>();
+}
+
 }  // namespace
 
 double Trials::mean() const {
@@ -29,20 +46,24 @@ double Trials::mean() const {
 }
 
 Trials run_trials(const Subject& subject, const Strategy& strategy, unsigned seeds, std::uint64_t cap) {
-  Trials trials{.found = {}, .cap = cap};
-  for (unsigned seed = 1; seed <= seeds; ++seed) {
-    std::vector<std::string> command = {subject.program, strategy.command, "--no-minimize",
-                                        "--seed=" + std::to_string(seed), "--runs=" + std::to_string(cap)};
-    if (!strategy.scheduler.empty()) command.push_back("--scheduler=" + strategy.scheduler);
-    command.insert(command.end(), subject.arguments.begin(), subject.arguments.end());
-    const nlohmann::json result = json_from(command);
-    if (result.at("verdict") == "failed") {
-      trials.found.push_back(result.at("executions"));
-    } else {
-      ++trials.missed;
-    }
+  static std::map<std::tuple<std::string, std::string, unsigned, std::uint64_t>, Trials> known;
+  const std::tuple key{subject.name, strategy.name(), seeds, cap};
+  if (known.contains(key)) return known.at(key);
+  std::vector<std::optional<std::uint64_t>> results(seeds);
+  std::atomic<unsigned> next = 0;
+  std::vector<std::future<void>> workers;
+  for (unsigned core = 0; core < std::max(std::thread::hardware_concurrency(), 1U); ++core) {
+    workers.push_back(std::async(std::launch::async, [&] {
+      for (unsigned i = next++; i < seeds; i = next++) results[i] = run_trial(subject, strategy, i + 1, cap);
+    }));
   }
-  return trials;
+  for (std::future<void>& worker : workers) worker.get();
+  Trials trials{.found = {}, .cap = cap};
+  for (const std::optional<std::uint64_t>& executions : results) {
+    if (executions) trials.found.push_back(*executions);
+  }
+  trials.missed = seeds - trials.found.size();
+  return known[key] = trials;
 }
 
 std::vector<Subject> wrong_models() {

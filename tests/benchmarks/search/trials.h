@@ -31,7 +31,8 @@ struct Trials {
   double mean() const;
 };
 
-// Seeds count from 1. Throws std::runtime_error if a run neither passes nor fails.
+// Seeds count from 1, and run on all cores. A result is remembered, since tables share them.
+// Throws std::runtime_error if a run neither passes nor fails.
 Trials run_trials(const Subject& subject, const Strategy& strategy, unsigned seeds, std::uint64_t cap);
 
 // The models and the native examples of targets/ that are meant to fail.
