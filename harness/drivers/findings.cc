@@ -11,6 +11,7 @@
 #include "harness/core/registry.h"
 #include "harness/core/text.h"
 #include "harness/core/trap.h"
+#include "harness/core/unique.h"
 #include "harness/drivers/minimizer.h"
 #include "scheduler/policies/replay.h"
 
@@ -96,9 +97,7 @@ std::string save_schedule(const SavedSchedule& saved, const std::string& folder,
 
 Options options_for(const SavedSchedule& saved, Options options) {
   const auto merge = [](std::vector<std::string>& into, const std::vector<std::string>& from) {
-    for (const std::string& name : from) {
-      if (std::find(into.begin(), into.end(), name) == into.end()) into.push_back(name);
-    }
+    for (const std::string& name : from) append_unless_present(into, name);
   };
   options.params.insert(saved.options.params.begin(), saved.options.params.end());
   if (options.args.empty()) options.args = saved.options.args;
@@ -184,9 +183,7 @@ Finding save_and_present(const SavedSchedule& saved, const Options& options) {
 }
 
 void add_finding(Outcome& outcome, Finding finding) {
-  const std::pair check(check_name_of(finding), false);
-  if (std::find(outcome.checks.begin(), outcome.checks.end(), check) == outcome.checks.end())
-    outcome.checks.push_back(check);
+  append_unless_present(outcome.checks, {check_name_of(finding), false});
   outcome.verdict = Verdict::kFailed;
   outcome.findings.push_back(std::move(finding));
 }

@@ -21,6 +21,13 @@ constexpr std::uint64_t kOpeningRuns = 48;
 // the frontier and the planner, which do not depend on its choice, and it is shown those that find something.
 constexpr int kRunsPerInput = 23;
 
+// As much as fits. Returns the size.
+std::size_t copy_into(std::span<std::uint8_t> buffer, std::span<const std::uint8_t> input) {
+  const std::size_t size = std::min(input.size(), buffer.size());
+  std::copy_n(input.begin(), size, buffer.begin());
+  return size;
+}
+
 class JobFuzzer final : public PlanFuzzer {
  public:
   JobFuzzer(Search& search, Job& job, Corpus& corpus, const std::function<bool(Search&)>& on_failure)
@@ -59,13 +66,10 @@ class JobFuzzer final : public PlanFuzzer {
   std::size_t mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) override {
     mutating_ = true;
     showing_find_ = !found_features_.empty();
-    if (showing_find_)
-      return std::ranges::copy(own_input_.first(std::min(own_input_.size(), buffer.size())), buffer.begin())
-                 .out -
-             buffer.begin();
+    if (showing_find_) return copy_into(buffer, own_input_);
     testing_seed_ = !seeds_.empty();
     if (!testing_seed_) return is_opening() ? draw(buffer, entropy_) : PlanFuzzer::mutate(buffer, size, seed);
-    size = seeds_.front().contents.copy(reinterpret_cast<char*>(buffer.data()), buffer.size());
+    size = copy_into(buffer, bytes_of(seeds_.front().contents));
     seeds_.pop_front();
     return size > 0 ? size : PlanFuzzer::mutate(buffer, size, seed);
   }
@@ -109,7 +113,8 @@ class JobFuzzer final : public PlanFuzzer {
   Corpus& corpus_;
   const std::function<bool(Search&)>& on_failure_;
   Entropy entropy_;
-  GuidedPlanner guided_{search_.planner(), entropy_, [](auto input, Plan& plan) { read(input, plan); }, mutate_bytes};
+  GuidedPlanner guided_{search_.planner(), entropy_, [](auto input, Plan& plan) { read(input, plan); },
+                        mutate_bytes};
   Plan own_plan_;
   std::array<std::uint8_t, kLongestFuzzInput> own_bytes_{};
   std::span<const std::uint8_t> own_input_;

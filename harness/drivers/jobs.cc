@@ -12,6 +12,7 @@
 #include "harness/core/log.h"
 #include "harness/core/registry.h"
 #include "harness/core/text.h"
+#include "harness/core/unique.h"
 #include "harness/drivers/findings.h"
 
 namespace heddle::detail {
@@ -120,19 +121,13 @@ class JobGroup {
                                 features() > 0 ? ", " + counted(features(), "feature") : ""));
   }
 
-  static void add_note(Outcome& outcome, const std::string& note) {
-    if (std::find(outcome.notes.begin(), outcome.notes.end(), note) == outcome.notes.end())
-      outcome.notes.push_back(note);
-  }
-
   static void add_doubt(Outcome& outcome, const std::string& why) {
     if (outcome.verdict == Verdict::kPassed) outcome.verdict = Verdict::kInconclusive;
-    add_note(outcome, why);
+    append_unless_present(outcome.notes, why);
   }
 
   void add_failure(Outcome& outcome, const std::string& path) {
-    if (std::find(presented_.begin(), presented_.end(), path) != presented_.end()) return;
-    presented_.push_back(path);
+    if (!append_unless_present(presented_, path)) return;
     const SavedSchedule saved = parse_schedule(path, read_file(path));
     const auto same_cause = [&](const Finding& finding) {
       return finding.failure.kind == saved.kind && finding.failure.name == saved.name;
@@ -174,7 +169,7 @@ class JobGroup {
     // A target adds to its caveats as it runs, and it ran in the jobs.
     for (const JobSlot& slot : slots_.all()) {
       std::istringstream caveats(slot.text.data());
-      for (std::string caveat; std::getline(caveats, caveat);) add_note(outcome, caveat);
+      for (std::string caveat; std::getline(caveats, caveat);) append_unless_present(outcome.notes, caveat);
     }
     outcome.notes.emplace_back("Other schedules may still fail; 'explore' tries them all.");
   }

@@ -30,7 +30,7 @@ void set_fuzz_client(FuzzClient& client);
 // Shows features to libFuzzer, during FuzzClient::test().
 void raise_counters(std::span<const std::uint32_t> features);
 
-// libFuzzer's own mutations of bytes, during FuzzClient::mutate(). Returns the new size.
+// libFuzzer's own mutations of bytes, during any call to the client. Returns the new size.
 std::size_t mutate_bytes(std::uint8_t* bytes, std::size_t size, std::size_t capacity);
 
 enum class FuzzerOutput : std::uint8_t { kShown, kHidden };

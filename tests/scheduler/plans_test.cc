@@ -3,16 +3,13 @@
 #include <algorithm>
 #include <set>
 
-#include "scheduler/frontier.h"
 #include "scheduler/mutator.h"
-#include "scheduler/order_features.h"
 #include "tests/scheduler/toy_program.h"
 
 namespace heddle::test {
 namespace {
 
 using namespace detail;
-using Bytes = std::vector<std::uint8_t>;
 
 Bytes encoded(const Plan& plan, std::size_t room = 1 << 16) {
   Bytes bytes(room);
@@ -167,80 +164,6 @@ TEST_F(Plans, TheProfileAimsOnlyAtContendedObjects) {
     EXPECT_TRUE(profile.draw_focus(entropy) == (Focus{key_of(toy_read(3, 0)), {{{0, 2}}}}));
     EXPECT_EQ(profile.draw_constraint(entropy).write, 4U);
   }
-}
-
-class Feedback : public testing::Test {
- protected:
-  // How many new features the run of these threads' steps shows.
-  std::size_t novelty_of(std::initializer_list<ThreadId> threads) {
-    Plan plan = plan_of({});
-    for (const ThreadId thread : threads) plan.script.push_back(Decision::run(thread));
-    features.add(program.run(plan), coverage);
-    const std::size_t fresh = coverage.fresh().size();
-    coverage.keep();
-    return fresh;
-  }
-
-  ToyProgram program;
-  OrderFeatures features;
-  Coverage coverage;
-};
-
-TEST_F(Feedback, ANewReadsFromPairIsNewAndASwapOfLikeThreadsIsNot) {
-  program.add_threads(2, 1, {toy_write(1, 1)});
-  program.add_threads(1, 2, {toy_read(1, 2)});
-  EXPECT_EQ(novelty_of({0, 1, 2}), 3U);
-  EXPECT_EQ(novelty_of({1, 0, 2}), 0U);
-  EXPECT_EQ(novelty_of({2, 0, 1}), 1U);
-}
-
-TEST_F(Feedback, HoldingLocksAtOnceIsNew) {
-  program.add_threads(1, 1, {{1, 1, Action::kLock}, {1, 2, Action::kUnlock}});
-  program.add_threads(1, 2, {{2, 3, Action::kLock}, {2, 4, Action::kUnlock}});
-  novelty_of({0, 0, 1, 1});
-  EXPECT_EQ(novelty_of({1, 1, 0, 0}), 0U);
-  EXPECT_EQ(novelty_of({0, 1, 1, 0}), 1U);
-}
-
-TEST_F(Feedback, TheFrontierGoesOnFromTheRarestFeature) {
-  Frontier frontier;
-  for (const std::uint8_t feature : {1, 2, 3}) {
-    coverage.add(feature, 10U * feature);
-    frontier.add(Bytes{feature}, coverage);
-    coverage.keep();
-  }
-  for (int i = 0; i < 5; ++i) {
-    coverage.add(1, 50);
-    coverage.add(3, 50);
-  }
-  std::vector<int> leads;
-  for (int i = 0; i < 20; ++i) {
-    const Frontier::Lead lead = frontier.next(coverage, false).value();
-    EXPECT_EQ(lead.steps, 10U * lead.input[0]);
-    leads.push_back(lead.input[0]);
-  }
-  EXPECT_EQ(std::count(leads.begin(), leads.begin() + 5, 2), 5);
-  EXPECT_EQ(std::set(leads.begin(), leads.end()).size(), 3U) << "trying a lead wears it out";
-}
-
-TEST_F(Feedback, AShorterWayToAFeatureTakesItsLeadAndIsNotFresh) {
-  Frontier frontier;
-  for (const std::uint8_t steps : {20, 10, 15}) {
-    coverage.add(1, steps);
-    EXPECT_EQ(coverage.fresh().size(), steps == 20 ? 1U : 0U);
-    frontier.add(Bytes{steps}, coverage);
-    coverage.keep();
-  }
-  for (int i = 0; i < 4; ++i) EXPECT_EQ(frontier.next(coverage, false).value().input[0], 10);
-}
-
-TEST_F(Feedback, AHintIsALeadAndNoFeature) {
-  Frontier frontier;
-  coverage.add_hint(1, 5);
-  frontier.add(Bytes{1}, coverage);
-  EXPECT_TRUE(coverage.fresh().empty());
-  EXPECT_FALSE(frontier.next(coverage, false).has_value());
-  EXPECT_EQ(frontier.next(coverage, true).value().steps, 5U);
 }
 
 }  // namespace

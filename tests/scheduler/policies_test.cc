@@ -249,6 +249,46 @@ TEST(RankingPolicies, ReadsFromMeetsItsConstraints) {
   }
 }
 
+TEST(RankingPolicies, MostlyHoldAThreadThatYieldsAfterAReadUntilTheWrite) {
+  ToyProgram program;
+  program.add_threads(1, 1, {toy_read(1, 1), {0, 2, Action::kYield}});
+  program.add_threads(1, 2, {toy_write(2, 3), toy_write(1, 4), toy_write(2, 5)});
+  using enum PolicyKind;
+  for (const PolicyKind policy : {kPct, kPos, kCohort}) {
+    int waits = 0;
+    int early = 0;
+    int prompt = 0;
+    sample_toy(program, policy, 2000, [&](const Plan& plan) {
+      const std::vector<std::uint32_t> sites = program.sites_of(plan);
+      const auto at = [&](std::uint32_t site) { return std::ranges::find(sites, site); };
+      if (at(1) > at(4)) return;
+      ++waits;
+      early += at(2) < at(4) ? 1 : 0;
+      prompt += at(2) == at(4) + 1 ? 1 : 0;
+    });
+    SCOPED_TRACE(policy_names()[static_cast<int>(policy)]);
+    EXPECT_GT(early, waits / 20);
+    EXPECT_LT(early, waits / 3);
+    EXPECT_GT(prompt, waits / 5) << "the write ends the hold";
+  }
+}
+
+TEST(Executions, RunOutOfStepsWhenTheRecordOfChoicesIsFull) {
+  Portfolio portfolio(std::nullopt);
+  const Plan plan = plan_of({});
+  Execution execution(10);
+  for (int run = 0; run < 2; ++run) {
+    execution.begin(portfolio.policy_for(plan));
+    execution.enabled().insert(execution.add_thread({}));
+    ASSERT_EQ(execution.next(0), 0U);
+    while (!execution.out_of_steps()) execution.choose({2});
+    const std::size_t recorded = execution.decisions().size();
+    EXPECT_EQ(execution.choose({1000}), 0U);
+    EXPECT_EQ(execution.next(0), kNoThread);
+    EXPECT_EQ(execution.decisions().size(), recorded);
+  }
+}
+
 TEST(TestData, StaysAsItIsUnderEveryPolicy) {
   Portfolio portfolio(std::nullopt);
   for (const PolicyKind kind : every_policy()) {

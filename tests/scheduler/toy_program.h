@@ -7,6 +7,8 @@
 
 namespace heddle::test {
 
+using Bytes = std::vector<std::uint8_t>;
+
 // Threads that do fixed lists of operations, all started at once, with no fibers.
 class ToyProgram {
  public:

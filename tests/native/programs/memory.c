@@ -75,6 +75,17 @@ static void write_low(void) { word.bytes[0] = 1; }
 static void write_high(void) { word.bytes[1] = 1; }
 static void read_whole(void) { (void)word.whole; }
 static void clear_word(void) { memset(&word, 0, sizeof word); }
+static struct __attribute__((packed, aligned(8))) {
+  char before[6];
+  volatile int across;
+  char after[6];
+} two_words;
+static void write_across(void) { two_words.across = 1; }
+static void write_beside(void) { two_words.before[5] = two_words.after[0] = 1; }
+static void write_last_byte(void) { ((volatile char*)&two_words)[9] = 1; }
+SCENARIO(beside_two_words, "passed") { together(write_across, write_beside); }
+SCENARIO(across_two_words, "data_race/two_words") { together(write_across, write_last_byte); }
+
 SCENARIO(neighbours, "passed") { together(write_low, write_high); }
 SCENARIO(part_and_whole, "data_race/word") { together(write_high, read_whole); }
 SCENARIO(memset_races, "data_race/word") { together(clear_word, read_whole); }
@@ -159,6 +170,9 @@ SCENARIO(reads_a_pipe, "inconclusive/read") {
 
 // Too large to be copied whole, so its pages are watched.
 static char large[1 << 20];
+// The shadow's generations wrap after 65,535 runs, and what the last ones freed must not show then.
+SCENARIO(shadow_wraps, "passed --runs 70000") { block = malloc(4), use_block(), free_block(); }
+
 SCENARIO(fresh_world, "passed") {
   static int runs;
   assert(++runs == 1 && ++large[500000] == 1);

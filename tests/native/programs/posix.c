@@ -233,6 +233,23 @@ SCENARIO(many_threads, "passed --runs 20") {
   assert(count == 300);
 }
 
+static void add_locked_in_time(void) {
+  const struct timespec deadline = in_an_hour(CLOCK_REALTIME);
+  if (pthread_mutex_timedlock(&mutex, &deadline) != 0) lock();
+  ++count, unlock();
+}
+static void contend_in_crowd(job last) {
+  enum { kThreads = 70 };
+  pthread_t threads[kThreads];
+  for (int i = 0; i < kThreads; ++i)
+    threads[i] = start(i == kThreads - 1 ? last : i % 3 == 0 ? add_locked_in_time : add_locked);
+  for (int i = 0; i < kThreads; ++i) pthread_join(threads[i], NULL);
+}
+SCENARIO(timed_and_untimed_waiters, "passed --runs 100") {
+  contend_in_crowd(add_locked), assert(count == 70);
+}
+SCENARIO(crowd_is_locked_out, "deadlock/deadlock --no-minimize") { contend_in_crowd(lock); }
+
 SCENARIO(too_many_threads, "inconclusive/1,024 threads") {
   for (;;) pthread_join(start(raise_flag), NULL);
 }
