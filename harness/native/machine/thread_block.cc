@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <csetjmp>
 #include <csignal>
 #include <system_error>
 
@@ -28,9 +29,43 @@ void* donate_thread_block(void* argument) {
   return nullptr;
 }
 
+constinit sigjmp_buf no_such_instruction{};
+
+// A kernel that does not know of the instruction puts the old base back when the thread has slept. Nothing
+// thread-local may be touched in between, so it is one piece of assembly.
+bool fs_base_outlasts_a_sleep() {
+  const timespec nap{0, 100'000};
+  const void* found = nullptr;
+  long result = SYS_nanosleep;
+  asm volatile("wrfsbase %[nap]\nsyscall\nrdfsbase %[found]\nwrfsbase %[own]"
+               : "+a"(result), [found] "=&r"(found)
+               : [nap] "D"(&nap), "S"(nullptr), [own] "r"(current_thread_block())
+               : "rcx", "r11", "memory");
+  return result == 0 && found == &nap;
+}
+
+bool try_writing_fs_base() {
+  sigset_t others;
+  sigset_t mask;
+  sigfillset(&others);
+  sigdelset(&others, SIGILL);
+  pthread_sigmask(SIG_SETMASK, &others, &mask);
+  struct sigaction action {};
+  struct sigaction previous {};
+  action.sa_handler = [](int /*signal*/) { siglongjmp(no_such_instruction, 1); };
+  sigaction(SIGILL, &action, &previous);
+  volatile bool works = false;
+  if (sigsetjmp(no_such_instruction, 0) == 0) works = fs_base_outlasts_a_sleep();
+  sigaction(SIGILL, &previous, nullptr);
+  pthread_sigmask(SIG_SETMASK, &mask, nullptr);
+  return works;
+}
+
 }  // namespace
 
-bool can_write_fs_base() { return (getauxval(AT_HWCAP2) & HWCAP2_FSGSBASE) != 0; }
+bool can_write_fs_base(bool may_fault) {
+  return (getauxval(AT_HWCAP2) & HWCAP2_FSGSBASE) != 0 || (may_fault && try_writing_fs_base());
+}
 
 std::byte* make_thread_block(std::byte* memory, std::size_t size) {
   pthread_attr_t attributes;

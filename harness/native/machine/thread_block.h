@@ -15,7 +15,9 @@ inline std::byte* current_thread_block() {
   return block;
 }
 
-bool can_write_fs_base();
+// Whether `wrfsbase` works, and the kernel keeps what it writes. With `may_fault` it is tried even if the
+// kernel does not say so, as some virtual machines do not.
+bool can_write_fs_base(bool may_fault);
 
 // `directly` needs can_write_fs_base(). The system call is an order of magnitude slower.
 inline void use_thread_block(std::byte* block, bool directly) {

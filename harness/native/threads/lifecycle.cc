@@ -141,14 +141,14 @@ Thread::Thread(ThreadId number)
   heap.attach(number);
 }
 
-void prepare_threads() {
+void prepare_threads(bool debugging) {
   runtime.host_block = current_thread_block();
   runtime.host_errno = &errno;
   runtime.host_exceptions = reinterpret_cast<ExceptionState*>(abi::__cxa_get_globals());
-  runtime.writes_fs_base = can_write_fs_base();
   runtime.own_blocks = std::ranges::any_of(modules.all(), [](const Module& module) {
     return has_program_tls(module) && module.role != Role::kCxxLibrary;
   });
+  runtime.writes_fs_base = runtime.own_blocks && can_write_fs_base(/*may_fault=*/!debugging);
   errno_offset = reinterpret_cast<std::byte*>(&errno) - runtime.host_block;
 }
 

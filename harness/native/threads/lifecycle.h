@@ -18,7 +18,7 @@ struct MainRoutine {
 };
 
 // Finds out how the program's thread-local state has to be switched.
-void prepare_threads();
+void prepare_threads(bool debugging);
 
 // Forgets the last execution's threads, and makes the first of this one.
 void begin_threads(const MainRoutine& main);

@@ -42,7 +42,7 @@ World::~World() {
 void World::prepare_once(bool debugging) {
   if (prepared_worlds == 0) {
     find_modules();
-    prepare_threads();
+    prepare_threads(debugging);
     take_snapshot(!debugging);
   }
   ++prepared_worlds;
