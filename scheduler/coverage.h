@@ -25,6 +25,9 @@ class Coverage {
     bool is_hint() const { return index >= kFeatures; }
   };
 
+  // Features that are given to add_occurrence() should lie this far apart.
+  static constexpr std::uint32_t kOccurrenceSpacing = 16;
+
   // Where to read how many steps the execution has taken. It must outlive this.
   void follow(const std::uint32_t& steps) { steps_ = &steps; }
 
@@ -32,8 +35,7 @@ class Coverage {
   // For a feature that showed when `steps` steps had been taken.
   void add(std::uint64_t feature, std::uint32_t steps) { hit(feature % kFeatures, steps); }
   // For something that a run may show many times, where each of the first few is a feature of its own. After
-  // those, the powers of two are. It takes the numbers that follow `feature`, so leave kOccurrenceSpacing free.
-  static constexpr std::uint32_t kOccurrenceSpacing = 16;
+  // those, the powers of two are. They are the numbers that follow `feature`.
   void add_occurrence(std::uint64_t feature) { add_occurrence(feature, *steps_); }
   void add_occurrence(std::uint64_t feature, std::uint32_t steps) {
     std::uint64_t& tally = tallies_[feature / kOccurrenceSpacing % kTallies];

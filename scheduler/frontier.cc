@@ -55,7 +55,8 @@ std::optional<Frontier::Lead> Frontier::next(const Coverage& coverage, bool from
     }
     top.wear = std::uint64_t{coverage.hits(top.gain)} + top.tries;
     const auto children = std::span(heap).subspan(1, std::min<std::size_t>(2, heap.size() - 1));
-    if (refreshes++ == kMostRefreshes || std::ranges::all_of(children, [&](const Entry& child) { return top.wear <= child.wear; })) {
+    if (refreshes++ == kMostRefreshes ||
+        std::ranges::all_of(children, [&](const Entry& child) { return top.wear <= child.wear; })) {
       ++top.tries;
       return Lead{*top.input, top.gain.steps};
     }

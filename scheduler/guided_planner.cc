@@ -30,7 +30,8 @@ void GuidedPlanner::begin_turn(const Coverage& coverage) {
   runs_left_in_turn_ = std::min(runs_since_gain_ / kBarrenRunsPerLongerTurn + 1, kMostRunsOfLead);
   lead_steps_.reset();
   if (entropy_.one_in(3)) return;
-  if (const std::optional<Frontier::Lead> lead = frontier_.next(coverage, /*from_hints=*/entropy_.one_in(3))) {
+  if (const std::optional<Frontier::Lead> lead =
+          frontier_.next(coverage, /*from_hints=*/entropy_.one_in(3))) {
     read_(lead->input, lead_);
     lead_steps_ = lead->steps;
   }

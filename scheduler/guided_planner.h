@@ -5,8 +5,8 @@
 
 namespace heddle::detail {
 
-// Chooses plans by what earlier runs have shown. A third are the planner's own, and the rest go on from a lead
-// of the frontier.
+// Chooses plans by what earlier runs have shown. A third are the planner's own, and the rest go on from a
+// lead of the frontier.
 class GuidedPlanner {
  public:
   // Fills in the plan that an input stands for.

@@ -15,10 +15,10 @@ std::uint64_t bucket_of(std::uint32_t count) {
   return count <= kExactCounts ? count : kExactCounts + std::bit_width(count);
 }
 
-// The high bits are good.
+// Cheaper than mix(). Only the high bits of the product are good, and 20 are enough for the map.
 std::uint32_t stir(std::uint32_t left, std::uint32_t right) {
   const std::uint32_t sum = left * 0x85ebca6bU + right;
-  return (sum ^ sum >> 15) * 0xc2b2ae35U;
+  return (sum ^ sum >> 15) * 0xc2b2ae35U >> 12;
 }
 
 }  // namespace
@@ -40,7 +40,7 @@ void OrderFeatures::add(const Execution& execution, Coverage& coverage, bool wit
     // A compare-exchange that fails is not the access that it is when it succeeds.
     const std::uint32_t outcome = place + (static_cast<std::uint32_t>(operation.action) << 27);
     const LastWrites::Write seen = writes_.note(operation, {place, thread});
-    const std::uint32_t pair = stir(outcome, seen.place) >> 12;
+    const std::uint32_t pair = stir(outcome, seen.place);
     if (seen.thread == thread || seen.thread == kNoThread) {
       coverage.add(pair, step + 1);
     } else {
@@ -50,7 +50,7 @@ void OrderFeatures::add(const Execution& execution, Coverage& coverage, bool wit
     if (!with_hints) return;
     const std::uint32_t hash = stir(outcome, key_of(operation));
     hint += hash - std::exchange(progress.last_access, hash);
-    coverage.add_hint(hint >> 15, step + 1);
+    coverage.add_hint(hint, step + 1);
   });
 }
 

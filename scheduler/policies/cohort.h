@@ -11,10 +11,10 @@ class Cohort final : public RankingPolicy<Cohort> {
  public:
   using RankingPolicy::RankingPolicy;
 
-  // What else tells cohorts apart: a helper function is one place for many objects, and a loop for many
-  // rounds.
   void start() {
     salt_ = entropy_.word();
+    // What else tells cohorts apart: a helper function is one place for many objects, and a loop for many
+    // rounds.
     by_object_ = variant() % 4 == 2 ? UINT32_MAX : 0;
     by_round_ = variant() % 4 == 3 ? 1 : 0;
   }

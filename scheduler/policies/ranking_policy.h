@@ -56,12 +56,12 @@ class RankingPolicy : public DrawingPolicy {
   template <bool kFew = false>
   [[gnu::always_inline]] void rerank(const Offer& offer, ThreadId thread) {
     const Operation& next = offer.pending[thread];
-    if (acts_in(next, hurried_)) return ranks_.set_standing<kFew>(thread, {~thread << 12, Band::kQuiet});
-    ranks_.set_standing<kFew>(thread, rule().rank(offer, thread));
+    ranks_.set_standing<kFew>(
+        thread, acts_in(next, hurried_) ? Standing{~thread << 12, Band::kQuiet} : rule().rank(offer, thread));
     if (Rule::kShufflesRivals) ranks_.set_pending<kFew>(thread, next);
   }
 
-  // Only the high bits are good. It is a third of the cost of a draw from the entropy.
+  // Cheaper than a draw from the entropy. Only the high bits are good.
   std::uint32_t roll() { return dice_ = dice_ * 0x2c9277b5U + 0x9e3779b9U; }
 
   const RankTable& ranks() const { return ranks_; }

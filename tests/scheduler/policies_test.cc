@@ -127,7 +127,8 @@ void sample_toy(ToyProgram& program, PolicyKind policy, int runs, Visit visit) {
 
 TEST(EveryPolicy, GivesOnePlanOneRunWhateverRanBefore) {
   const auto fill = [](ToyProgram& program) {
-    program.add_threads(3, 1, {toy_write(1, 1), toy_read(2, 2), toy_write(2, 3)});
+    program.add_threads(1, 3, {{2, 5, Action::kUnlock}});
+    program.add_threads(3, 1, {{0, 6, Action::kLocal}, toy_write(1, 1), toy_read(2, 2), toy_write(2, 3)});
     program.add_threads(1, 2, std::vector(80, toy_write(2, 4)));
   };
   ToyProgram worn;

@@ -51,7 +51,8 @@ bool is_no_race(std::uintptr_t address) {
 
 }  // namespace
 
-[[gnu::noinline]] void check_thoroughly(const Party& access, Cell& cell, std::uintptr_t address, const char* call) {
+[[gnu::noinline]] void check_thoroughly(const Party& access, Cell& cell, std::uintptr_t address,
+                                        const char* call) {
   const std::uintptr_t word = address & ~std::uintptr_t{7};
   if (!cell.overlaps()) return check_records(access, cell, word, call);
   for (Cell* other = shadow.head(word); other != nullptr; other = shadow.after(*other)) {

@@ -70,15 +70,18 @@ template <AccessKind kKind>
 
 // For an access that lies in one word.
 template <AccessKind kKind>
-[[gnu::noinline, gnu::flatten]] void check_word(Thread& self, std::uintptr_t address, std::size_t size, Place place) {
-  check_cell<kKind>(self, shadow.cell(address, bytes_at(address, size), {self.id, place, kKind}), address, place);
+[[gnu::noinline, gnu::flatten]] void check_word(Thread& self, std::uintptr_t address, std::size_t size,
+                                                Place place) {
+  check_cell<kKind>(self, shadow.cell(address, bytes_at(address, size), {self.id, place, kKind}), address,
+                    place);
 }
 
 // Returns false if a glance does not settle it, and then nothing has been recorded.
 template <AccessKind kKind, std::size_t kSize>
 [[gnu::always_inline]] inline bool check_at_a_glance(Thread& self, std::uintptr_t address, Place place) {
   Cell* cell = shadow.simple_cell<kSize>(address);
-  if (cell == nullptr || !is_plainly_ordered<kKind>(self, *cell) || (kKind == AccessKind::kWrite && runtime.watches_writes)) [[unlikely]] {
+  if (cell == nullptr || !is_plainly_ordered<kKind>(self, *cell) ||
+      (kKind == AccessKind::kWrite && runtime.watches_writes)) [[unlikely]] {
     return false;
   }
   record_access<kKind>(self, *cell, address, place);
@@ -89,7 +92,8 @@ template <AccessKind kKind>
 [[gnu::noinline]] void check_range(Thread& self, std::uintptr_t address, std::size_t size, Place place) {
   while (size > 0) {
     const std::size_t part = std::min(size, 8 - address % 8);
-    if (part != 8 || !check_at_a_glance<kKind, 8>(self, address, place)) check_word<kKind>(self, address, part, place);
+    if (part != 8 || !check_at_a_glance<kKind, 8>(self, address, place))
+      check_word<kKind>(self, address, part, place);
     address += part;
     size -= part;
   }

@@ -150,7 +150,8 @@ void record_arrival(const Thread& self, Rounds& rounds, const Posture& now) {
 
 }  // namespace
 
-[[gnu::noinline]] void note_plain_write(const Thread& self, std::uintptr_t address, std::uint8_t bytes, bool shared) {
+[[gnu::noinline]] void note_plain_write(const Thread& self, std::uintptr_t address, std::uint8_t bytes,
+                                        bool shared) {
   mark(kStores);
   if (!runtime.marks_futile_rounds || !shared || self.id >= kWatchedThreads) return;
   ++all_rounds[self.id].writes;

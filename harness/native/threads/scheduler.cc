@@ -59,7 +59,8 @@ constinit ExceptionState host_exception_state{};
   end_execution(runtime.execution->out_of_steps() ? Ending::kOutOfSteps : Ending::kAbandoned);
 }
 
-[[gnu::noinline]] void step(Thread& self, const char* verb, Action action, const void* operand, std::uint8_t size) {
+[[gnu::noinline]] void step(Thread& self, const char* verb, Action action, const void* operand,
+                            std::uint8_t size) {
   self.spin.clear();
   intend(self, verb, action, operand, size);
   take_turn(self);
