@@ -13,4 +13,8 @@ void Coverage::gain(Gain gain) {
   if (gain_count_ < gains_.size()) gains_[gain_count_++] = gain;
 }
 
+void Coverage::forget_gains() {
+  for (Slot& slot : slots_) slot = {0, std::min(slot.earliness, 1U)};
+}
+
 }  // namespace heddle::detail

@@ -64,6 +64,9 @@ class Coverage {
     end_run();
   }
 
+  // Makes the next showing of each feature and hint a gain. Those that were known are still not fresh.
+  void forget_gains();
+
   // Since its last gain.
   std::uint32_t hits(const Gain& gain) const { return slots_[gain.index].hits; }
   bool is_outdone(const Gain& gain) const { return slots_[gain.index].earliness > ~gain.steps; }

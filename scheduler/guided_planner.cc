@@ -13,12 +13,13 @@ constexpr std::uint64_t kMostRunsOfLead = 16;
 
 void GuidedPlanner::observe(std::span<const std::uint8_t> input, const Coverage& coverage) {
   ++runs_since_gain_;
+  stale_runs_ = coverage.fresh().empty() ? stale_runs_ + 1 : 0;
   if (coverage.gains().empty()) return;
   frontier_.add(input, coverage);
   runs_since_gain_ = runs_left_in_turn_ = 0;
 }
 
-void GuidedPlanner::draw_plan(Plan& plan, const Coverage& coverage) {
+void GuidedPlanner::draw_plan(Plan& plan, Coverage& coverage) {
   if (runs_left_in_turn_ == 0) begin_turn(coverage);
   --runs_left_in_turn_;
   if (!lead_steps_) return planner_.draw_plan(plan, entropy_);
@@ -26,7 +27,16 @@ void GuidedPlanner::draw_plan(Plan& plan, const Coverage& coverage) {
   mutator_.mutate(plan, *lead_steps_);
 }
 
-void GuidedPlanner::begin_turn(const Coverage& coverage) {
+// The shortest way to a feature may have spoiled what a failure needs next. So any way counts again, and the
+// old leads wait until the new ones are as worn.
+void GuidedPlanner::start_afresh(Coverage& coverage) {
+  coverage.forget_gains();
+  stale_runs_ = 0;
+  patience_ += patience_ / 2;
+}
+
+void GuidedPlanner::begin_turn(Coverage& coverage) {
+  if (stale_runs_ >= patience_) start_afresh(coverage);
   runs_left_in_turn_ = std::min(runs_since_gain_ / kBarrenRunsPerLongerTurn + 1, kMostRunsOfLead);
   lead_steps_.reset();
   if (entropy_.one_in(3)) return;

@@ -18,10 +18,11 @@ class GuidedPlanner {
   // Call it after each run, while `coverage` holds the gains of `input`.
   void observe(std::span<const std::uint8_t> input, const Coverage& coverage);
 
-  void draw_plan(Plan& plan, const Coverage& coverage);
+  void draw_plan(Plan& plan, Coverage& coverage);
 
  private:
-  void begin_turn(const Coverage& coverage);
+  void begin_turn(Coverage& coverage);
+  void start_afresh(Coverage& coverage);
 
   Planner& planner_;
   Entropy& entropy_;
@@ -32,6 +33,8 @@ class GuidedPlanner {
   std::optional<std::uint32_t> lead_steps_;  // None if the turn is the planner's.
   std::uint64_t runs_left_in_turn_ = 0;
   std::uint64_t runs_since_gain_ = 0;
+  std::uint64_t stale_runs_ = 0;   // Since a fresh feature or a fresh start.
+  std::uint64_t patience_ = 8192;  // For those.
 };
 
 }  // namespace heddle::detail

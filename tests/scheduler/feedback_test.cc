@@ -99,6 +99,24 @@ TEST_F(Feedback, TheFirstOccurrencesInARunAreNewAndThenThePowersOfTwo) {
   EXPECT_EQ(novelty_of_occurring(63), 2U);
 }
 
+TEST_F(Feedback, AfterManyStaleRunsALongerWayToAFeatureIsAGainAndIsNotFresh) {
+  Planner planner(std::nullopt);
+  Entropy entropy(1);
+  GuidedPlanner guided(planner, entropy, decode, nullptr);
+  Plan plan;
+  std::vector<int> gaining_runs;
+  for (int run = 0; run < 10'000; ++run) {
+    guided.draw_plan(plan, coverage);
+    coverage.add(1, run == 0 ? 5 : 9);
+    ASSERT_EQ(coverage.fresh().empty(), run != 0);
+    if (!coverage.gains().empty()) gaining_runs.push_back(run);
+    guided.observe({}, coverage);
+    coverage.keep();
+  }
+  ASSERT_EQ(gaining_runs.size(), 2U);
+  EXPECT_NEAR(gaining_runs[1], 8200, 16);
+}
+
 TEST_F(Feedback, TheFrontierWearsManyLeadsEvenly) {
   Frontier frontier;
   std::vector<int> tries(100);
@@ -130,7 +148,7 @@ TEST_F(Feedback, GuidedPlansGoOnFromANewLeadEvenAfterManyBarrenRuns) {
     }
     return count;
   };
-  EXPECT_NEAR(plans_from(1, 9000), 6000, 600);
+  EXPECT_NEAR(plans_from(1, 7500), 5000, 500);
   EXPECT_NEAR(plans_from(2, 30), 20, 7);
 }
 
