@@ -50,7 +50,8 @@ class JobFuzzer final : public PlanFuzzer {
       raise_counters(std::array{0U});
       return true;
     }
-    if (std::exchange(showing_find_, false)) {
+    // This input is the find that mutate() has just handed over, and it has run already.
+    if (!found_features_.empty()) {
       raise_counters(std::exchange(found_features_, {}));
       return true;
     }
@@ -65,8 +66,7 @@ class JobFuzzer final : public PlanFuzzer {
   // Seeds and finds reach libFuzzer as mutations, which keeps it away from the folders.
   std::size_t mutate(std::span<std::uint8_t> buffer, std::size_t size, std::uint32_t seed) override {
     mutating_ = true;
-    showing_find_ = !found_features_.empty();
-    if (showing_find_) return copy_into(buffer, own_input_);
+    if (!found_features_.empty()) return copy_into(buffer, own_input_);
     testing_seed_ = !seeds_.empty();
     if (!testing_seed_) return is_opening() ? draw(buffer, entropy_) : PlanFuzzer::mutate(buffer, size, seed);
     size = copy_into(buffer, bytes_of(seeds_.front().contents));
@@ -123,7 +123,6 @@ class JobFuzzer final : public PlanFuzzer {
   std::chrono::nanoseconds next_reading_{};
   bool mutating_ = false;
   bool testing_seed_ = false;
-  bool showing_find_ = false;
 };
 
 std::vector<std::string> fuzzer_arguments(std::uint64_t seed) {

@@ -31,8 +31,9 @@ bool is_no_race(std::uintptr_t address) {
   if (!tolerate_race(race)) fail(race);
 }
 
+// `call` names a free or the like.
 [[gnu::noinline]] void check_records(const Party& access, const Cell& cell, std::uintptr_t word,
-                                     const char* call) {
+                                     const char* call = nullptr) {
   const Thread& self = thread_numbered(access.thread);
   for (std::size_t index = 0; index < cell.records.size(); ++index) {
     const Record& record = cell.records[index];
@@ -51,13 +52,12 @@ bool is_no_race(std::uintptr_t address) {
 
 }  // namespace
 
-[[gnu::noinline]] void check_thoroughly(const Party& access, Cell& cell, std::uintptr_t address,
-                                        const char* call) {
+[[gnu::noinline]] void check_thoroughly(const Party& access, Cell& cell, std::uintptr_t address) {
   const std::uintptr_t word = address & ~std::uintptr_t{7};
-  if (!cell.overlaps()) return check_records(access, cell, word, call);
+  if (!cell.overlaps()) return check_records(access, cell, word);
   for (Cell* other = shadow.head(word); other != nullptr; other = shadow.after(*other)) {
     if ((other->bytes() & cell.bytes()) == 0) continue;
-    check_records(access, *other, word, call);
+    check_records(access, *other, word);
     cell.shared |= other->shared;
   }
 }

@@ -26,8 +26,8 @@ inline bool is_ordered(const Thread& self, const Record& record) {
   return record.time <= self.clock[record.thread];
 }
 
-// The whole check, for when a glance does not settle it. `call` names a free or the like.
-void check_thoroughly(const Party& access, Cell& cell, std::uintptr_t address, const char* call = nullptr);
+// The whole check, for when a glance does not settle it.
+void check_thoroughly(const Party& access, Cell& cell, std::uintptr_t address);
 void record_unordered(const Thread& self, Record& record, Place place);
 
 // Whether all that the access conflicts with in this cell happened before it.

@@ -50,6 +50,7 @@ inline constexpr std::uint32_t kStepsPerRelief = 1024;
       self.pending->site * 0x9e3779b1U + static_cast<std::uint32_t>(self.pending->action);
   heddle_running = nullptr;
   Execution& execution = *runtime.execution;
+  // An empty first word only suggests that nothing is enabled; the slow path makes sure.
   if (runtime.attentive || execution.steps() % kStepsPerRelief == 0 || execution.enabled().word(0) == 0)
       [[unlikely]] {
     attend_end_of_step(self);
